@@ -1,0 +1,42 @@
+# The plugin's name, its folder and option, what it needs, and its sources.
+optional_plugins = [
+  ['heifrender', 'pango', ['pangocairo'], [
+    'gstheifdrawregions.c',
+    'gstheifdrawtext.c',
+    'gstheifpainter.c',
+    'gstheifrender.c',
+    'gstheifsync.c',
+  ]],
+  ['heifjson', 'json', ['json-glib-1.0'], [
+    'gstheifjsonparse.c',
+    'gstheifjsonrecord.c',
+    'gstheifjsonsplitter.c',
+  ]],
+  ['heifdav1d', 'dav1d', ['dav1d'], ['gstheifdav1ddec.c']],
+  ['heifavcodec', 'avcodec', ['libavcodec', 'libavutil'], ['gstheifavcodecdec.c']],
+]
+
+built_features = []
+foreach plugin : optional_plugins
+  libraries = []
+  complete = true
+  foreach name : plugin[2]
+    libraries += dependency(name, required: get_option(plugin[1]))
+    complete = complete and libraries[-1].found()
+  endforeach
+  summary(plugin[0], complete, section: 'Optional plugins', bool_yn: true)
+  if not complete
+    continue
+  endif
+
+  sources = []
+  foreach source : plugin[3]
+    sources += plugin[1] / source
+  endforeach
+  built_features += plugin[1]
+  plugins += shared_module('gst' + plugin[0], sources,
+    dependencies: [stream_dep, picture_dep, libraries],
+    install: true,
+    install_dir: plugin_dir,
+  )
+endforeach

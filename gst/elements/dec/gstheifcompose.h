@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Paints a plan on a canvas. Where the coded pieces come from is the caller's
+ * matter. */
+
+#pragma once
+
+#include "format/heif-layout.h"
+#include "gstheifhost.h"
+#include "picture/heif-image.h"
+
+/* A coded piece that waits for its pixels. */
+typedef struct
+{
+  HeifPiece piece;
+  const HeifImage *canvas;
+  GError *error;
+} GstHeifJob;
+
+/* Calls gst_heif_job_place() for each job, or sets its error. The jobs do not
+ * overlap, so they may run at once. It may stop after one that is vital has
+ * failed. */
+typedef void (*GstHeifJobsFunc) (GstHeifJob *jobs, guint count, gpointer data);
+
+gboolean gst_heif_job_place (
+    const GstHeifJob *job, GstHeifRawFrame *frame, GError **error);
+
+/* The picture can do without its alpha. */
+static inline gboolean
+gst_heif_job_is_vital (const GstHeifJob *job)
+{
+  return job->piece.take != HEIF_TAKE_LUMA_AS_ALPHA;
+}
+
+typedef struct
+{
+  GstHeifJobsFunc run;
+  gpointer data;
+  gboolean partial; /* items without data are passed over */
+  const HeifImage *backdrop; /* shows in their place; may be NULL */
+  GPtrArray *warnings;
+} GstHeifComposer;
+
+gboolean gst_heif_compose (const GstHeifComposer *composer,
+    const HeifNode *root, const HeifImage *canvas, GError **error);

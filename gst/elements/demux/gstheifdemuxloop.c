@@ -1,0 +1,308 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The demuxer's thread: opens the file, then gives each stream its turn. */
+
+#include "elements/gstheifelements.h"
+#include "format/heif-container.h"
+#include "gstheifdemux.h"
+#include "gstheifselect.h"
+#include "stream/gstheifmessage.h"
+
+static gboolean
+is_autoplugged (GstHeifDemux *self)
+{
+  static const gchar *const autopluggers[] = { "GstDecodeBin", "GstParseBin",
+    NULL };
+  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (self));
+
+  return parent && g_strv_contains (autopluggers, G_OBJECT_TYPE_NAME (parent));
+}
+
+static gboolean
+read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
+{
+  gst_heif_options_clear (options);
+  options->autoplugged = is_autoplugged (self);
+
+  GST_OBJECT_LOCK (self);
+  options->repeat = self->repeat;
+  options->progressive = self->progressive;
+  options->max_size = self->max_size;
+  gboolean valid =
+      gst_heif_options_parse (options, self->select, self->crop, error);
+  GST_OBJECT_UNLOCK (self);
+  return valid;
+}
+
+static void
+update_duration (GstHeifDemux *self)
+{
+  gint64 longest = gst_heif_streams_duration (self->streams);
+
+  self->session.duration = longest;
+
+  GST_OBJECT_LOCK (self);
+  gint64 published = longest < HEIF_FOREVER ? longest : -1;
+  gboolean changed = self->exposed && self->duration != published;
+  self->duration = published;
+  GST_OBJECT_UNLOCK (self);
+  if (changed)
+    gst_element_post_message (GST_ELEMENT (self),
+        gst_message_new_duration_changed (GST_OBJECT (self)));
+}
+
+static gboolean
+open_file (GstHeifDemux *self, GError **error)
+{
+  GstHeifSession *session = &self->session;
+
+  if (!read_options (self, &session->options, error))
+    return FALSE;
+
+  gst_heif_input_query_upstream (&self->input);
+  g_clear_pointer (&session->file, heif_file_free);
+  session->file =
+      heif_file_open (&self->input.source, &self->input.limits, error);
+  if (!session->file)
+    return FALSE;
+
+  /* From a file all fragments are read now, for the duration; from a stream, as
+   * they come. */
+  while (session->file->more_fragments &&
+      (self->input.pulls || session->file->n_samples == 0)) {
+    if (!heif_file_read_fragment (session->file, error))
+      return FALSE;
+  }
+  session->origin =
+      session->follows_upstream ? 0 : heif_file_origin (session->file);
+
+  self->streams = gst_heif_select_streams (session, error);
+  if (!self->streams)
+    return FALSE;
+
+  gboolean has_tracks = FALSE;
+  for (guint i = 0; i < self->streams->len; i++)
+    has_tracks |= ((const GstHeifStream *) self->streams->pdata[i])->is_track;
+  GST_OBJECT_LOCK (self);
+  self->has_tracks = has_tracks;
+  GST_OBJECT_UNLOCK (self);
+
+  update_duration (self);
+  gst_heif_demux_expose (self);
+  self->needs_restart = TRUE;
+  return TRUE;
+}
+
+static void
+publish_segment (GstHeifDemux *self)
+{
+  GST_OBJECT_LOCK (self);
+  self->published_segment = self->session.segment;
+  GST_OBJECT_UNLOCK (self);
+}
+
+static gboolean
+restart (GstHeifDemux *self, GError **error)
+{
+  const GstSegment *segment = &self->session.segment;
+
+  if (!gst_heif_demux_snap (self, error))
+    return FALSE;
+
+  for (guint i = 0; i < self->streams->len; i++) {
+    GstHeifStream *stream = self->streams->pdata[i];
+
+    stream->ended = stream->has_segment = FALSE;
+    stream->position = segment->rate > 0 ? G_MININT64 : G_MAXINT64;
+    if (stream->klass->restart)
+      stream->klass->restart (stream);
+  }
+  gst_flow_combiner_reset (self->flows);
+  publish_segment (self);
+  self->needs_restart = FALSE;
+  return TRUE;
+}
+
+/* Annotations go before the picture, which heifrender holds until they are
+ * there. Tracks take turns by time. */
+static GstHeifStream *
+next_stream (GstHeifDemux *self)
+{
+  gboolean forwards = self->session.segment.rate > 0;
+  GstHeifStream *best = NULL;
+
+  for (guint i = 0; i < self->streams->len; i++) {
+    GstHeifStream *stream = self->streams->pdata[i];
+
+    if (stream->ended)
+      continue;
+    if ((stream->flags & GST_STREAM_FLAG_SPARSE) &&
+        gst_pad_is_linked (stream->pad))
+      return stream;
+    if (!best ||
+        (forwards ? stream->position < best->position
+                  : stream->position > best->position))
+      best = stream;
+  }
+  return best;
+}
+
+static void
+release_input (GstHeifDemux *self)
+{
+  guint64 floor = self->has_tracks ? G_MAXUINT64 : 0;
+
+  if (self->input.pulls)
+    return;
+  for (guint i = 0; i < self->streams->len; i++) {
+    const GstHeifStream *stream = self->streams->pdata[i];
+
+    if (!stream->ended)
+      floor = MIN (floor,
+          stream->klass->lowest_offset ? stream->klass->lowest_offset (stream)
+                                       : 0);
+  }
+  if (floor < G_MAXUINT64)
+    gst_heif_input_release (&self->input, floor);
+}
+
+static void
+end_stream (GstHeifDemux *self, GstHeifStream *stream)
+{
+  const GstSegment *segment = &self->session.segment;
+
+  stream->ended = TRUE;
+  if (!stream->has_segment)
+    gst_heif_stream_push_whole_segment (stream);
+
+  GstEvent *event = segment->flags & GST_SEGMENT_FLAG_SEGMENT
+      ? gst_event_new_segment_done (
+            GST_FORMAT_TIME, gst_heif_session_end (&self->session))
+      : gst_event_new_eos ();
+  gst_event_set_seqnum (event, self->session.seqnum);
+  gst_pad_push_event (stream->pad, event);
+}
+
+/* Only the first stream is vital. */
+static gboolean
+survives (GstHeifDemux *self, GstHeifStream *stream, GError **error)
+{
+  if (stream == self->streams->pdata[0] || heif_error_is_fatal (*error))
+    return FALSE;
+
+  heif_warn (self->session.file->warnings, "The stream %s ends early: %s",
+      GST_OBJECT_NAME (stream->pad), (*error)->message);
+  g_clear_error (error);
+  stream->ended = TRUE;
+  return TRUE;
+}
+
+/* An ended stream stands in the flow combiner as at its end, or as unlinked. */
+static GstFlowReturn
+combine (GstHeifDemux *self, GstHeifStream *stream, GstFlowReturn flow)
+{
+  if (stream->ended && flow == GST_FLOW_OK)
+    flow = GST_FLOW_EOS;
+  stream->ended |= flow == GST_FLOW_EOS;
+
+  GstFlowReturn combined =
+      gst_flow_combiner_update_pad_flow (self->flows, stream->pad, flow);
+  if (combined != GST_FLOW_OK && combined != GST_FLOW_EOS)
+    return combined;
+
+  gst_heif_post_warnings (GST_ELEMENT (self), self->session.file->warnings);
+  if (stream->ended) {
+    end_stream (self, stream);
+    gst_flow_combiner_update_pad_flow (self->flows, stream->pad, flow);
+  }
+  for (guint i = 0; combined == GST_FLOW_EOS && i < self->streams->len; i++) {
+    if (!((GstHeifStream *) self->streams->pdata[i])->ended)
+      end_stream (self, self->streams->pdata[i]);
+  }
+  return combined;
+}
+
+static GstFlowReturn
+advance (GstHeifDemux *self, GError **error)
+{
+  GstHeifSession *session = &self->session;
+  GstHeifStream *stream = next_stream (self);
+
+  if (!stream)
+    return GST_FLOW_EOS;
+
+  release_input (self);
+  gboolean had_more = session->file->more_fragments;
+  GstFlowReturn flow = stream->klass->advance (stream, error);
+  if (*error && survives (self, stream, error))
+    flow = GST_FLOW_OK;
+  if (*error)
+    return GST_FLOW_ERROR;
+
+  if (had_more != session->file->more_fragments)
+    update_duration (self);
+  if (stream->is_track && stream->position >= (gint64) session->segment.start &&
+      (guint64) stream->position <= session->segment.stop &&
+      stream->position < HEIF_FOREVER) {
+    session->segment.position = (guint64) stream->position;
+    publish_segment (self);
+  }
+
+  return combine (self, stream, flow);
+}
+
+static void
+post_segment_done (GstHeifDemux *self)
+{
+  gint64 end = gst_heif_session_end (&self->session);
+  GstMessage *message =
+      gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, end);
+
+  self->session.segment.position = (guint64) end;
+  publish_segment (self);
+  gst_message_set_seqnum (message, self->session.seqnum);
+  gst_element_post_message (GST_ELEMENT (self), message);
+}
+
+static void
+stop (GstHeifDemux *self, GstFlowReturn flow, const GError *error)
+{
+  gst_heif_demux_pause (self);
+  if (flow == GST_FLOW_FLUSHING ||
+      g_error_matches (error, HEIF_ERROR, HEIF_ERROR_INTERRUPTED))
+    return;
+
+  if (flow == GST_FLOW_EOS &&
+      (self->session.segment.flags & GST_SEGMENT_FLAG_SEGMENT)) {
+    post_segment_done (self);
+    return;
+  }
+
+  /* decodebin discards errors from an element that it has only just started,
+   * and then waits for ever. It lets those from a pad through. */
+  if (error)
+    gst_heif_post_error_from (GST_ELEMENT (self),
+        is_autoplugged (self) ? GST_OBJECT (self->sinkpad) : GST_OBJECT (self),
+        error);
+  else if (flow != GST_FLOW_EOS)
+    GST_ELEMENT_FLOW_ERROR (self, flow);
+  if (flow != GST_FLOW_EOS)
+    gst_heif_demux_push_event (
+        self, gst_event_new_eos (), self->session.seqnum);
+  gst_heif_input_finish (&self->input);
+}
+
+void
+gst_heif_demux_loop (gpointer demux)
+{
+  GstHeifDemux *self = demux;
+  g_autoptr (GError) error = NULL;
+  GstFlowReturn flow = GST_FLOW_ERROR;
+
+  if ((self->streams || open_file (self, &error)) &&
+      (!self->needs_restart || restart (self, &error))) {
+    gst_heif_post_warnings (GST_ELEMENT (self), self->session.file->warnings);
+    flow = advance (self, &error);
+  }
+  if (flow != GST_FLOW_OK)
+    stop (self, flow, error);
+}

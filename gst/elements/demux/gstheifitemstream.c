@@ -1,0 +1,146 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifitemstream.h"
+
+#include "format/heif-item-data.h"
+#include "stream/gstheifannotations.h"
+#include "stream/gstheifbytes.h"
+#include "stream/gstheifcaps.h"
+
+typedef struct
+{
+  GstHeifStream stream;
+  const HeifItem *item;
+} ItemStream;
+
+static const HeifItem *
+described_image (const HeifFile *file, const HeifItem *item)
+{
+  for (guint i = 0; i < item->references->len; i++) {
+    const HeifReference *reference =
+        &g_array_index (item->references, HeifReference, i);
+
+    if (heif_is_any (reference->type, "text cdsc"))
+      return heif_file_item (file, reference->id);
+  }
+  return NULL;
+}
+
+/* With a crop, they move as they do on the picture's own metas. */
+static HeifAnnotations *
+read_annotations (
+    const GstHeifSession *session, const HeifItem *item, GError **error)
+{
+  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
+  const HeifItem *image =
+      session->options.crops ? described_image (session->file, item) : NULL;
+  g_autoptr (HeifPlan) plan = image
+      ? heif_plan_new (session->file, image, HEIF_PROBE_HEADERS, NULL)
+      : NULL;
+  HeifRect part = plan
+      ? heif_rect_intersect (session->options.crop, heif_node_rect (plan->root))
+      : (HeifRect){ 0 };
+
+  if (!heif_annotations_read_item (annotations, session->file, item, error))
+    return NULL;
+  if (!plan || heif_rect_is_empty (part))
+    return g_steal_pointer (&annotations);
+  return heif_annotations_crop (
+      annotations, plan->root->width, plan->root->height, part);
+}
+
+/* An annotation that is broken gives NULL without an error. */
+static GstBuffer *
+read_annotation (const ItemStream *self, GstCaps **caps, GError **error)
+{
+  g_autoptr (HeifAnnotations) annotations =
+      read_annotations (self->stream.session, self->item, error);
+
+  if (!annotations || heif_annotations_are_empty (annotations))
+    return NULL;
+  if (annotations->regions->len > 0)
+    return gst_heif_regions_buffer_new (annotations->regions, caps);
+
+  return gst_heif_text_buffer_new (annotations->texts->pdata[0], caps);
+}
+
+static GstBuffer *
+read_metadata (const ItemStream *self, GError **error)
+{
+  g_autoptr (GBytes) bytes =
+      heif_item_read (self->stream.session->file, self->item, error);
+
+  return bytes ? gst_heif_buffer_of_bytes (bytes) : NULL;
+}
+
+static GstFlowReturn
+advance (GstHeifStream *stream, GError **error)
+{
+  const ItemStream *self = (ItemStream *) stream;
+  g_autoptr (GstCaps) caps = NULL;
+  GstBuffer *buffer = g_str_equal (stream->kind, "meta")
+      ? read_metadata (self, error)
+      : read_annotation (self, &caps, error);
+
+  stream->ended = TRUE;
+  if (!buffer)
+    return error && *error ? GST_FLOW_ERROR : GST_FLOW_OK;
+  if (caps && !gst_caps_is_equal (caps, stream->caps))
+    gst_heif_stream_set_caps (stream, g_steal_pointer (&caps), NULL);
+
+  gst_heif_stream_push_whole_segment (stream);
+  GST_BUFFER_PTS (buffer) = stream->session->segment.start;
+  GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  return gst_pad_push (stream->pad, buffer);
+}
+
+static const GstHeifStreamClass item_class = { .advance = advance };
+
+static GstCaps *
+metadata_caps (const HeifItem *item)
+{
+  GstCaps *caps = gst_caps_new_simple (GST_HEIF_METADATA_CAPS, "item-type",
+      G_TYPE_STRING, HEIF_NAME (item->type), NULL);
+
+  if (item->content_type && *item->content_type)
+    gst_caps_set_simple (
+        caps, "content-type", G_TYPE_STRING, item->content_type, NULL);
+  if (item->content_encoding && *item->content_encoding)
+    gst_caps_set_simple (
+        caps, "content-encoding", G_TYPE_STRING, item->content_encoding, NULL);
+  return caps;
+}
+
+GstHeifStream *
+gst_heif_item_stream_new (GstHeifSession *session, const HeifItem *item,
+    HeifRole role, GError **error)
+{
+  const gchar *kind = role == HEIF_ROLE_TEXT ? "text"
+      : role == HEIF_ROLE_REGIONS            ? "region"
+                                             : "meta";
+  g_autoptr (GstHeifStream) stream = gst_heif_stream_new (sizeof (ItemStream),
+      &item_class, session, kind, item->id,
+      role == HEIF_ROLE_TEXT ? GST_STREAM_TYPE_TEXT : GST_STREAM_TYPE_UNKNOWN);
+  GstCaps *caps = NULL;
+
+  ((ItemStream *) stream)->item = item;
+  stream->flags = GST_STREAM_FLAG_SPARSE;
+  if (role != HEIF_ROLE_TEXT && role != HEIF_ROLE_REGIONS) {
+    if (!heif_item_check (item, error))
+      return NULL;
+    caps = metadata_caps (item);
+  } else if (session->options.progressive) {
+    /* Reading it now would hold up the first step. The caps are completed
+     * later. */
+    caps = gst_caps_new_empty_simple (
+        role == HEIF_ROLE_TEXT ? GST_HEIF_TEXT_CAPS : GST_HEIF_REGIONS_CAPS);
+  } else {
+    g_autoptr (GstBuffer) buffer =
+        read_annotation ((ItemStream *) stream, &caps, error);
+
+    if (!buffer)
+      return NULL;
+  }
+  gst_heif_stream_set_caps (stream, caps, NULL);
+  return g_steal_pointer (&stream);
+}

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the demuxer's properties ask for. */
+
+#pragma once
+
+#include <gst/gst.h>
+
+#include "format/heif-presentation.h"
+#include "format/heif-timeline.h"
+
+typedef struct
+{
+  gboolean automatic;
+  gboolean all;
+  gboolean primary;
+  guint32 roles; /* a bit for each HeifRole */
+  GArray *items; /* guint32 */
+  GArray *tracks;
+} GstHeifSelection;
+
+typedef struct
+{
+  GstHeifSelection selection;
+  HeifRepeat repeat;
+  gboolean progressive;
+  guint max_size;
+  gboolean crops;
+  HeifRect crop;
+  gboolean autoplugged;
+} GstHeifOptions;
+
+/* Fills the selection and the crop from the properties' text. */
+gboolean gst_heif_options_parse (GstHeifOptions *options, const gchar *select,
+    const gchar *crop, GError **error);
+void gst_heif_options_clear (GstHeifOptions *options);
+
+GType gst_heif_repeat_get_type (void);

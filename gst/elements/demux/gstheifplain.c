@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifplain.h"
+
+#include "stream/gstheifbytes.h"
+#include "stream/gstheifcaps.h"
+
+static gboolean
+overrides (guint wanted, guint coded)
+{
+  return coded != HEIF_CICP_UNSPECIFIED && wanted != coded;
+}
+
+static gboolean
+colour_is_plain (const HeifNode *node)
+{
+  const HeifCodedFormat *format = &node->coded->format;
+  HeifCicp wanted = node->colour;
+  GstVideoColorMatrix matrix = gst_video_color_matrix_from_iso (wanted.matrix);
+
+  if (wanted.full_range != format->colour.full_range ||
+      overrides (wanted.primaries, format->colour.primaries) ||
+      overrides (wanted.transfer, format->colour.transfer))
+    return FALSE;
+  if (wanted.matrix == HEIF_CICP_UNSPECIFIED)
+    return TRUE;
+  return matrix > GST_VIDEO_COLOR_MATRIX_RGB &&
+      (format->colour.matrix == HEIF_CICP_UNSPECIFIED ||
+          matrix == gst_video_color_matrix_from_iso (format->colour.matrix));
+}
+
+static gboolean
+is_plain (const HeifNode *node)
+{
+  const HeifCoded *coded = node->coded;
+
+  if (!coded || coded->chain->len > 1 ||
+      coded->codec->id == HEIF_CODEC_LAYERED_HEVC)
+    return FALSE;
+  if (!coded->codec->probe)
+    return TRUE;
+  return coded->width == coded->format.width &&
+      coded->height == coded->format.height &&
+      coded->layers.operating_point == 0 &&
+      coded->layers.layer == HEIF_ANY_LAYER &&
+      !heif_properties_find (coded->item->properties, "a1lx") &&
+      (coded->format.chroma != HEIF_CHROMA_MONO || coded->format.depth == 8) &&
+      colour_is_plain (node);
+}
+
+static void
+set_shape (GstCaps *caps, const HeifPlan *plan, gint64 width, gint64 height)
+{
+  guint32 horizontal = 1;
+  guint32 vertical = 1;
+
+  heif_plan_pixel_aspect (plan, &horizontal, &vertical);
+  gst_caps_set_simple (caps, "width", G_TYPE_INT, (gint) width, "height",
+      G_TYPE_INT, (gint) height, "framerate", GST_TYPE_FRACTION, 0, 1, NULL);
+  if (horizontal <= G_MAXINT && vertical <= G_MAXINT)
+    gst_caps_set_simple (caps, "pixel-aspect-ratio", GST_TYPE_FRACTION,
+        (gint) horizontal, (gint) vertical, NULL);
+}
+
+GstCaps *
+gst_heif_plain_caps (const HeifPlan *plan)
+{
+  const HeifNode *node = plan->root;
+
+  if (!is_plain (node))
+    return NULL;
+
+  const HeifCoded *coded = node->coded;
+  GstVideoColorimetry colorimetry = gst_heif_colorimetry (node->colour);
+  g_autofree gchar *colour = gst_video_colorimetry_to_string (&colorimetry);
+  GstCaps *caps = gst_heif_stored_caps (
+      coded->codec, coded->item->type, coded->config, &coded->format);
+
+  set_shape (caps, plan, node->width, node->height);
+  gst_caps_set_simple (caps, GST_HEIF_MARK, G_TYPE_BOOLEAN, TRUE, NULL);
+  if (coded->codec->probe)
+    gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, colour, NULL);
+  return caps;
+}
+
+GstCaps *
+gst_heif_picture_caps (const HeifPlan *plan, gint64 width, gint64 height)
+{
+  GstCaps *caps = gst_caps_new_empty_simple (GST_HEIF_PICTURE_CAPS);
+
+  set_shape (caps, plan, width, height);
+  return caps;
+}
+
+GstBuffer *
+gst_heif_plain_buffer (const HeifCoded *coded, GstBuffer *data)
+{
+  return coded->codec->id == HEIF_CODEC_JPEG && coded->config
+      ? gst_buffer_append (gst_heif_buffer_of_bytes (coded->config), data)
+      : data;
+}
+
+void
+gst_heif_add_picture_tags (GstTagList *tags, const HeifPlan *plan)
+{
+  gint codec = g_bit_nth_lsf (plan->codecs, -1);
+
+  if (codec >= 0)
+    gst_tag_list_add (tags, GST_TAG_MERGE_REPLACE, GST_TAG_VIDEO_CODEC,
+        heif_codec ((HeifCodecId) codec)->name, NULL);
+  /* Whatever turns there are, heifdec makes them. */
+  gst_tag_list_add (
+      tags, GST_TAG_MERGE_REPLACE, GST_TAG_IMAGE_ORIENTATION, "rotate-0", NULL);
+}

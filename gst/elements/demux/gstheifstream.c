@@ -1,0 +1,176 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifstream.h"
+
+#include "stream/gstheifcaps.h"
+
+#define OFFERED_CAPS "gst-heif-offered-caps"
+
+gint64
+gst_heif_session_read_time (const GstHeifSession *session)
+{
+  gint64 latest = 0;
+
+  for (guint i = 0; i < session->file->tracks->len; i++) {
+    const HeifTrack *track = session->file->tracks->pdata[i];
+
+    latest = MAX (latest,
+        heif_ticks_to_time (track->end_dts, track->timescale) -
+            session->origin);
+  }
+  return latest;
+}
+
+gint64
+gst_heif_session_end (const GstHeifSession *session)
+{
+  const GstSegment *segment = &session->segment;
+
+  if (segment->rate < 0)
+    return (gint64) segment->start;
+  if (segment->stop != GST_CLOCK_TIME_NONE)
+    return (gint64) segment->stop;
+  return session->duration >= 0 && session->duration < HEIF_FOREVER
+      ? MAX (session->duration, (gint64) segment->start)
+      : (gint64) segment->position;
+}
+
+gint64
+gst_heif_streams_duration (const GPtrArray *streams)
+{
+  gint64 longest = 0;
+
+  for (guint i = 0; i < streams->len; i++) {
+    const GstHeifStream *stream = streams->pdata[i];
+    gint64 duration =
+        stream->klass->duration ? stream->klass->duration (stream) : 0;
+
+    if (duration < 0)
+      return duration;
+    longest = MAX (longest, duration);
+  }
+  return longest;
+}
+
+gpointer
+gst_heif_stream_new (gsize size, const GstHeifStreamClass *klass,
+    GstHeifSession *session, const gchar *kind, guint32 id, GstStreamType type)
+{
+  GstHeifStream *stream = g_malloc0 (size);
+
+  *stream = (GstHeifStream){ .klass = klass,
+    .session = session,
+    .kind = kind,
+    .id = id,
+    .type = type,
+    .tags = gst_tag_list_new_empty () };
+  return stream;
+}
+
+void
+gst_heif_stream_free (GstHeifStream *stream)
+{
+  if (stream->klass->clear)
+    stream->klass->clear (stream);
+  gst_clear_caps (&stream->caps);
+  gst_clear_caps (&stream->picture_caps);
+  gst_clear_tag_list (&stream->tags);
+  gst_clear_tag_list (&stream->global_tags);
+  gst_clear_object (&stream->description);
+  gst_clear_object (&stream->pad);
+  g_free (stream);
+}
+
+static gpointer
+ref_caps (gpointer caps, G_GNUC_UNUSED gpointer data)
+{
+  return caps ? gst_caps_ref (caps) : NULL;
+}
+
+GstCaps *
+gst_heif_pad_offered_caps (GstPad *pad)
+{
+  return g_object_dup_data (G_OBJECT (pad), OFFERED_CAPS, ref_caps, NULL);
+}
+
+void
+gst_heif_stream_set_caps (
+    GstHeifStream *stream, GstCaps *caps, GstCaps *picture_caps)
+{
+  gst_caps_take (&stream->caps, caps);
+  gst_caps_take (&stream->picture_caps, picture_caps);
+  if (!stream->pad)
+    return;
+
+  GstCaps *offered = picture_caps
+      ? gst_caps_merge (gst_caps_copy (caps), gst_caps_ref (picture_caps))
+      : gst_caps_ref (caps);
+  g_object_set_data_full (G_OBJECT (stream->pad), OFFERED_CAPS, offered,
+      (GDestroyNotify) gst_mini_object_unref);
+  gst_stream_set_caps (stream->description, caps);
+  gst_pad_push_event (stream->pad, gst_event_new_caps (caps));
+}
+
+void
+gst_heif_stream_negotiate (GstHeifStream *stream)
+{
+  if (!stream->picture_caps)
+    return;
+
+  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (stream->pad, NULL);
+  if (!gst_caps_is_any (wanted) &&
+      gst_caps_can_intersect (wanted, stream->picture_caps))
+    gst_heif_stream_set_caps (
+        stream, g_steal_pointer (&stream->picture_caps), NULL);
+}
+
+gboolean
+gst_heif_stream_sends_pictures (const GstHeifStream *stream)
+{
+  return stream->caps &&
+      gst_structure_has_name (
+          gst_caps_get_structure (stream->caps, 0), GST_HEIF_PICTURE_CAPS);
+}
+
+void
+gst_heif_stream_push_segment (
+    GstHeifStream *stream, gint64 start, gint64 end, gint64 bias)
+{
+  const GstSegment *whole = &stream->session->segment;
+  GstSegment segment = *whole;
+  guint64 base = gst_segment_to_running_time (
+      whole, GST_FORMAT_TIME, (guint64) (whole->rate > 0 ? start : end));
+
+  segment.base = base != GST_CLOCK_TIME_NONE ? base : whole->base;
+  segment.offset = 0;
+  segment.time = (guint64) start;
+  segment.start = (guint64) (start + bias);
+  segment.stop = end < 0 ? GST_CLOCK_TIME_NONE : (guint64) (end + bias);
+  segment.position = whole->rate > 0 ? segment.start : segment.stop;
+  segment.duration = GST_CLOCK_TIME_NONE;
+
+  GstEvent *event = gst_event_new_segment (&segment);
+  gst_event_set_seqnum (event, stream->session->seqnum);
+  gst_pad_push_event (stream->pad, event);
+  stream->has_segment = TRUE;
+
+  if (stream->global_tags) {
+    gst_pad_push_event (stream->pad,
+        gst_event_new_tag (g_steal_pointer (&stream->global_tags)));
+    if (!gst_tag_list_is_empty (stream->tags))
+      gst_pad_push_event (
+          stream->pad, gst_event_new_tag (gst_tag_list_ref (stream->tags)));
+  }
+}
+
+void
+gst_heif_stream_push_whole_segment (GstHeifStream *stream)
+{
+  const GstSegment *whole = &stream->session->segment;
+
+  /* Decoders clip a frame that begins where the segment stops. */
+  gst_heif_stream_push_segment (stream, (gint64) whole->start,
+      whole->stop == whole->start ? (gint64) whole->stop + 1
+                                  : (gint64) whole->stop,
+      0);
+}

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* One source pad of the demuxer. Each kind of stream extends it. */
+
+#pragma once
+
+#include "format/heif-presentation.h"
+#include "gstheifinput.h"
+#include "gstheifoptions.h"
+
+/* What the streams of one file share. */
+typedef struct
+{
+  GstElement *element;
+  GstHeifInput *input;
+  HeifFile *file;
+  GstHeifOptions options;
+  GstSegment segment; /* the stretch of the presentation being played */
+  guint32 seqnum;
+  gboolean
+      follows_upstream; /* whose segment says where the fragments lie in time */
+  gint64 origin;
+  gint64 duration; /* -1: unknown */
+} GstHeifSession;
+
+/* The presentation time up to which fragments have been read. */
+gint64 gst_heif_session_read_time (const GstHeifSession *session);
+
+/* Where playing the segment ends. */
+gint64 gst_heif_session_end (const GstHeifSession *session);
+
+typedef struct _GstHeifStream GstHeifStream;
+
+typedef struct
+{
+  /* Prepares to play the session's segment. */
+  void (*restart) (GstHeifStream *stream);
+  /* Pushes something, or sets `ended`. A failure may set @error. */
+  GstFlowReturn (*advance) (GstHeifStream *stream, GError **error);
+  /* No byte of the file below this is needed again; 0 if NULL. */
+  guint64 (*lowest_offset) (const GstHeifStream *stream);
+  /* As heif_timeline_duration(); 0 if NULL. */
+  gint64 (*duration) (const GstHeifStream *stream);
+  /* As heif_cursor_find_key_times(); may be NULL. */
+  void (*find_key_times) (
+      GstHeifStream *stream, gint64 time, gint64 *before, gint64 *after);
+  void (*clear) (GstHeifStream *stream);
+} GstHeifStreamClass;
+
+struct _GstHeifStream
+{
+  const GstHeifStreamClass *klass;
+  GstHeifSession *session;
+  const gchar *kind; /* "image" for the pad image_%u, and so on */
+  guint32 id;
+  gboolean is_track;
+  GstStreamType type;
+  GstStreamFlags flags;
+
+  GstCaps *caps;
+  GstCaps *picture_caps; /* the same stream as image/x-heif-picture, while
+                            `caps` are a codec's */
+  GstTagList *tags;
+  GstTagList *global_tags;
+  GstStream *description;
+  GstPad *pad;
+
+  gint64 position; /* presentation time reached */
+  gboolean has_segment;
+  gboolean ended;
+};
+
+/* @size is that of the extended structure. */
+gpointer gst_heif_stream_new (gsize size, const GstHeifStreamClass *klass,
+    GstHeifSession *session, const gchar *kind, guint32 id, GstStreamType type);
+void gst_heif_stream_free (GstHeifStream *stream);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHeifStream, gst_heif_stream_free)
+
+/* The longest of @streams, as heif_timeline_duration() gives it. */
+gint64 gst_heif_streams_duration (const GPtrArray *streams);
+
+/* The caps that a source pad can give, or NULL before it has any. */
+GstCaps *gst_heif_pad_offered_caps (GstPad *pad);
+
+/* Takes both; @picture_caps may be NULL. On a pad that exists, it sends the
+ * caps. */
+void gst_heif_stream_set_caps (
+    GstHeifStream *stream, GstCaps *caps, GstCaps *picture_caps);
+
+/* Changes to the picture caps if the peer names them. They carry more, and
+ * those who name them want that. */
+void gst_heif_stream_negotiate (GstHeifStream *stream);
+
+gboolean gst_heif_stream_sends_pictures (const GstHeifStream *stream);
+
+/* For the presentation from @start to @end (-1: open), whose timestamps are
+ * @bias later. The first is followed by the tags. */
+void gst_heif_stream_push_segment (
+    GstHeifStream *stream, gint64 start, gint64 end, gint64 bias);
+
+/* Pushes all of the session's segment. */
+void gst_heif_stream_push_whole_segment (GstHeifStream *stream);

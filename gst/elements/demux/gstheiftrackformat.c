@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheiftrackformat.h"
+
+#include <gst/video/video.h>
+
+#include "format/heif-container.h"
+#include "format/heif-extract.h"
+#include "gstheifplain.h"
+#include "stream/gstheifbytes.h"
+
+#define RATE_SAMPLES 256
+
+/* Durations that differ by a tick come of rounding; more is a variable rate. */
+static void
+set_frame_rate (GstCaps *caps, const HeifTrack *track)
+{
+  guint count = MIN (track->n_samples, RATE_SAMPLES);
+  guint intervals = count > 1 ? count - 1 : 1;
+  gint64 total = (count > 1 ? track->samples[count - 1].dts : track->end_dts) -
+      track->samples[0].dts;
+  gint64 first =
+      count > 1 ? track->samples[1].dts - track->samples[0].dts : total;
+  gint numerator = 0;
+  gint denominator = 1;
+
+  for (guint i = 1; i < count; i++) {
+    gint64 difference =
+        track->samples[i].dts - track->samples[i - 1].dts - first;
+
+    if (ABS (difference) > (first >= 16 ? 1 : 0))
+      return;
+  }
+  if (total <= 0 || !caps)
+    return;
+  if (total == first * intervals && first <= G_MAXINT &&
+      track->timescale <= G_MAXINT)
+    gst_util_fraction_multiply (
+        (gint) track->timescale, (gint) first, 1, 1, &numerator, &denominator);
+  else
+    gst_video_guess_framerate (
+        (GstClockTime) MAX (
+            heif_ticks_to_time (total, track->timescale) / intervals, 1),
+        &numerator, &denominator);
+  gst_caps_set_simple (
+      caps, "framerate", GST_TYPE_FRACTION, numerator, denominator, NULL);
+}
+
+static gboolean
+load_sample (const GstHeifSession *session, HeifFile *frame, guint32 id,
+    const HeifTrack *track, guint index, GError **error)
+{
+  HeifItem *item = heif_file_item (frame, id);
+
+  item->data = heif_source_read (session->file->source,
+      track->samples[index].offset, track->samples[index].size, error);
+  return item->data != NULL;
+}
+
+static GBytes *
+write_header (
+    HeifFile *frame, const HeifNode *root, HeifRect part, GError **error)
+{
+  for (guint i = 0; i < frame->items->len; i++)
+    g_clear_pointer (
+        &((HeifItem *) frame->items->pdata[i])->data, g_bytes_unref);
+  frame->primary_id = heif_add_view (
+      frame, HEIF_FRAME_ITEM, root, root->width, root->height, part)
+                          ->id;
+  return heif_file_write (frame, error);
+}
+
+gboolean
+gst_heif_track_format_init (GstHeifTrackFormat *format,
+    const GstHeifSession *session, const HeifTrack *track,
+    const HeifTrack *alpha, guint index, const HeifRect *crop, GError **error)
+{
+  *format =
+      (GstHeifTrackFormat){ .frame = heif_track_describe_frame (
+                                session->file, track, alpha, index, error) };
+  if (!format->frame)
+    return FALSE;
+
+  if (load_sample (
+          session, format->frame, HEIF_FRAME_ITEM, track, index, error))
+    format->plan = heif_plan_new (format->frame,
+        heif_file_item (format->frame, HEIF_FRAME_ITEM), HEIF_PROBE_BITSTREAMS,
+        error);
+  if (!format->plan) {
+    g_prefix_error (error, "track %u, sample %u: ", track->id, index + 1);
+    return FALSE;
+  }
+
+  const HeifNode *root = format->plan->root;
+  HeifRect part = crop ? heif_rect_intersect (*crop, heif_node_rect (root))
+                       : heif_node_rect (root);
+  if (heif_rect_is_empty (part))
+    return heif_fail (error, SETTINGS,
+        "crop: it lies outside the frames of track %u", track->id);
+
+  g_autoptr (GBytes) header = write_header (format->frame, root, part, error);
+  if (!header)
+    return FALSE;
+
+  /* Stock decoders show hidden samples, and cannot change their codec. */
+  gboolean one_codec = TRUE;
+  for (guint i = 1; i < track->entries->len; i++)
+    one_codec &= ((const HeifSampleEntry *) track->entries->pdata[i])->type ==
+        ((const HeifSampleEntry *) track->entries->pdata[0])->type;
+  if (format->frame->primary_id == HEIF_FRAME_ITEM && !track->any_hidden &&
+      one_codec)
+    format->plain_caps = gst_heif_plain_caps (format->plan);
+
+  format->picture_caps =
+      gst_heif_picture_caps (format->plan, part.width, part.height);
+  gst_heif_set_bytes_field (
+      gst_caps_get_structure (format->picture_caps, 0), "codec_data", header);
+  set_frame_rate (format->plain_caps, track);
+  set_frame_rate (format->picture_caps, track);
+  return TRUE;
+}
+
+void
+gst_heif_track_format_clear (GstHeifTrackFormat *format)
+{
+  g_clear_pointer (&format->plan, heif_plan_free);
+  g_clear_pointer (&format->frame, heif_file_free);
+  gst_clear_caps (&format->plain_caps);
+  gst_clear_caps (&format->picture_caps);
+}

@@ -1,0 +1,384 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheiftrackstream.h"
+
+#include <gst/audio/audio.h>
+#include <gst/pbutils/pbutils.h>
+#include <gst/video/video.h>
+
+#include "format/heif-container.h"
+#include "format/heif-cursor.h"
+#include "gstheifaudiocaps.h"
+#include "gstheifplain.h"
+#include "gstheiftrackformat.h"
+
+typedef struct
+{
+  GstHeifStream stream;
+  HeifTrack *track;
+  HeifTrack *alpha;
+  gboolean crops;
+  HeifRect crop;
+
+  HeifTimeline *timeline;
+  HeifCursor cursor;
+  guint entries; /* of the track and its alpha, which the caps are for */
+  GstHeifTrackFormat format;
+  gint64 bias;
+  gboolean span_is_new;
+  gboolean discontinuous;
+  gboolean refused; /* the last buffer got GST_FLOW_EOS */
+} TrackStream;
+
+static guint
+entries_of (const TrackStream *self, guint index)
+{
+  return (guint) self->track->samples[index].entry << 16 |
+      (self->alpha ? (guint) self->alpha->samples[index].entry : 0);
+}
+
+static gboolean
+set_audio_caps (TrackStream *self, guint index, GError **error)
+{
+  const HeifSampleEntry *entry =
+      self->track->entries->pdata[self->track->samples[index].entry];
+  GstCaps *caps = heif_sample_entry_check (self->track, entry, error)
+      ? gst_heif_audio_caps (self->track, entry, error)
+      : NULL;
+
+  if (caps)
+    gst_heif_stream_set_caps (&self->stream, caps, NULL);
+  return caps != NULL;
+}
+
+static gboolean
+set_visual_caps (TrackStream *self, guint index, GError **error)
+{
+  GstHeifStream *stream = &self->stream;
+  g_auto (GstHeifTrackFormat) format = { 0 };
+
+  if (!gst_heif_track_format_init (&format, stream->session, self->track,
+          self->alpha, index, self->crops ? &self->crop : NULL, error))
+    return FALSE;
+
+  /* A stream keeps its kind of caps, so it is plain only if all of it is. */
+  gboolean plain =
+      format.plain_caps && !gst_heif_stream_sends_pictures (stream);
+  for (guint i = 0; plain && !stream->caps && i < self->track->entries->len &&
+       self->track->entries->len > 1;
+       i++) {
+    const GArray *boxes =
+        ((const HeifSampleEntry *) self->track->entries->pdata[i])->boxes;
+
+    plain = !heif_properties_find (boxes, "clap") &&
+        !heif_properties_find (boxes, "colr");
+  }
+  if (stream->caps && !gst_heif_stream_sends_pictures (stream) && !plain)
+    return heif_fail (error, UNSUPPORTED,
+        "track %u changes to a form that needs heifdec; link heifdemux to it "
+        "directly",
+        self->track->id);
+
+  gst_heif_stream_set_caps (stream,
+      gst_caps_ref (plain ? format.plain_caps : format.picture_caps),
+      plain && !stream->session->options.autoplugged
+          ? gst_caps_ref (format.picture_caps)
+          : NULL);
+  gst_heif_track_format_clear (&self->format);
+  self->format = format;
+  format = (GstHeifTrackFormat){ 0 };
+  return TRUE;
+}
+
+static gboolean
+update_caps (TrackStream *self, guint index, GError **error)
+{
+  if (self->stream.caps && entries_of (self, index) == self->entries)
+    return TRUE;
+  if (!(heif_track_is_visual (self->track) ? set_visual_caps : set_audio_caps) (
+          self, index, error))
+    return FALSE;
+  self->entries = entries_of (self, index);
+  return TRUE;
+}
+
+static GstBuffer *
+read_sample (const TrackStream *self, const HeifTrack *track, guint index,
+    GError **error)
+{
+  const HeifSample *sample = &track->samples[index];
+  GstHeifInput *input = self->stream.session->input;
+
+  if (!heif_source_check (&input->source, sample->offset, sample->size, error))
+    return NULL;
+
+  g_autoptr (GstBuffer) buffer =
+      gst_heif_input_read (input, sample->offset, sample->size, error);
+  if (buffer && gst_buffer_get_size (buffer) < sample->size) {
+    heif_set_error (error, TRUNCATED, "the file is cut short");
+    return NULL;
+  }
+  return buffer ? gst_buffer_make_writable (g_steal_pointer (&buffer)) : NULL;
+}
+
+static GstBuffer *
+read_frame (TrackStream *self, guint index, GError **error)
+{
+  g_autoptr (GstBuffer) buffer = update_caps (self, index, error)
+      ? read_sample (self, self->track, index, error)
+      : NULL;
+
+  if (buffer && self->alpha) {
+    GstBuffer *alpha = read_sample (self, self->alpha, index, error);
+
+    if (!alpha)
+      return NULL;
+    gst_buffer_add_video_codec_alpha_meta (buffer, alpha);
+  }
+  if (buffer && self->format.plan &&
+      !gst_heif_stream_sends_pictures (&self->stream))
+    return gst_heif_plain_buffer (
+        self->format.plan->root->coded, g_steal_pointer (&buffer));
+  return g_steal_pointer (&buffer);
+}
+
+static void
+stamp (TrackStream *self, const HeifStep *step, GstBuffer *buffer)
+{
+  GST_BUFFER_PTS (buffer) = (GstClockTime) step->pts;
+  GST_BUFFER_DTS (buffer) = (GstClockTime) step->dts;
+  GST_BUFFER_DURATION (buffer) =
+      step->duration > 0 ? (GstClockTime) step->duration : GST_CLOCK_TIME_NONE;
+  GST_BUFFER_OFFSET (buffer) = GST_BUFFER_OFFSET_END (buffer) =
+      GST_BUFFER_OFFSET_NONE;
+  GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT);
+  if (self->discontinuous)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  if (!step->sync)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+  if (self->track->samples[step->index].hidden)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DECODE_ONLY);
+  self->discontinuous = FALSE;
+}
+
+/* Decoders answer GST_FLOW_EOS for a frame past the end of an edit. It counts
+ * when the next edit is refused too. */
+static GstFlowReturn
+judge_flow (TrackStream *self, GstFlowReturn flow)
+{
+  gboolean persists = self->refused && self->span_is_new;
+
+  self->refused = flow == GST_FLOW_EOS;
+  self->span_is_new = FALSE;
+  if (flow != GST_FLOW_EOS)
+    return flow;
+  self->stream.ended = persists || heif_cursor_is_in_last_span (&self->cursor);
+  return self->stream.ended ? flow : GST_FLOW_OK;
+}
+
+static GstFlowReturn
+push_sample (TrackStream *self, const HeifStep *step, GError **error)
+{
+  GstHeifSession *session = self->stream.session;
+  gboolean only_keys =
+      (session->segment.flags & GST_SEGMENT_FLAG_TRICKMODE_KEY_UNITS) &&
+      heif_track_is_visual (self->track);
+  g_autoptr (GError) cause = NULL;
+
+  self->discontinuous |= step->discontinuous || only_keys;
+  self->stream.position = (step->dts >= 0 ? step->dts : step->pts) - self->bias;
+  if ((only_keys && !step->sync) || self->track->samples[step->index].size == 0)
+    return GST_FLOW_OK;
+
+  GstBuffer *buffer = read_frame (self, step->index, &cause);
+  if (!buffer && cause->code == HEIF_ERROR_TRUNCATED) {
+    heif_warn (session->file->warnings,
+        "Track %u ends early: the file is cut short in sample %u of %u",
+        self->track->id, step->index + 1, self->track->n_samples);
+    heif_track_cut (session->file, self->track, step->index);
+    session->file->more_fragments = FALSE;
+    return GST_FLOW_OK;
+  }
+  if (!buffer) {
+    g_propagate_error (error, g_steal_pointer (&cause));
+    return GST_FLOW_ERROR;
+  }
+  stamp (self, step, buffer);
+  return judge_flow (self, gst_pad_push (self->stream.pad, buffer));
+}
+
+static GstFlowReturn
+advance (GstHeifStream *stream, GError **error)
+{
+  TrackStream *self = (TrackStream *) stream;
+
+  for (;;) {
+    HeifStep step = heif_cursor_next (&self->cursor);
+
+    switch (step.kind) {
+      case HEIF_STEP_SAMPLE:
+        return push_sample (self, &step, error);
+      case HEIF_STEP_NEEDS_FRAGMENT:
+        /* Other streams may need their turn before this one has samples again.
+         */
+        stream->position = MAX (
+            stream->position, gst_heif_session_read_time (stream->session));
+        return heif_file_read_fragment (stream->session->file, error)
+            ? GST_FLOW_OK
+            : GST_FLOW_ERROR;
+      case HEIF_STEP_SPAN:
+        self->bias = step.bias;
+        self->span_is_new = self->discontinuous = TRUE;
+        gst_heif_stream_push_segment (stream, step.start,
+            step.end < HEIF_FOREVER ? step.end : -1, step.bias);
+        break;
+      default:
+        stream->ended = TRUE;
+        return GST_FLOW_OK;
+    }
+  }
+}
+
+static void
+restart (GstHeifStream *stream)
+{
+  TrackStream *self = (TrackStream *) stream;
+  const GstSegment *segment = &stream->session->segment;
+  gboolean backwards = segment->rate < 0;
+  gint64 from = (gint64) MIN (
+      segment->start + (backwards ? 0 : segment->offset), HEIF_FOREVER);
+  gint64 to = (gint64) MIN (
+      segment->stop - (backwards ? segment->offset : 0), HEIF_FOREVER);
+
+  heif_cursor_init (
+      &self->cursor, self->timeline, self->alpha, from, to, backwards);
+  self->refused = FALSE;
+}
+
+static guint64
+lowest_offset (const GstHeifStream *stream)
+{
+  const HeifFile *file = stream->session->file;
+
+  return MIN (
+      heif_cursor_lowest_offset (&((const TrackStream *) stream)->cursor),
+      file->more_fragments ? file->next_box : G_MAXUINT64);
+}
+
+static gint64
+duration (const GstHeifStream *stream)
+{
+  return heif_timeline_duration (((const TrackStream *) stream)->timeline);
+}
+
+static void
+find_key_times (
+    GstHeifStream *stream, gint64 time, gint64 *before, gint64 *after)
+{
+  const TrackStream *self = (TrackStream *) stream;
+
+  heif_cursor_find_key_times (self->timeline, self->alpha, time, before, after);
+}
+
+static void
+clear (GstHeifStream *stream)
+{
+  TrackStream *self = (TrackStream *) stream;
+
+  g_clear_pointer (&self->timeline, heif_timeline_free);
+  gst_heif_track_format_clear (&self->format);
+}
+
+static const GstHeifStreamClass track_class = { restart, advance, lowest_offset,
+  duration, find_key_times, clear };
+
+static gboolean
+await_samples (HeifFile *file, const HeifTrack *track, GError **error)
+{
+  while (track->n_samples == 0 && file->more_fragments) {
+    if (!heif_file_read_fragment (file, error))
+      return FALSE;
+  }
+  return track->n_samples > 0 ||
+      heif_fail (error, TRUNCATED,
+          "track %u is empty or cut short: it has no samples", track->id);
+}
+
+static gboolean
+check_alpha (HeifFile *file, const HeifTrack *track, const HeifTrack *alpha,
+    GError **error)
+{
+  if (!await_samples (file, alpha, error))
+    return FALSE;
+  if (!file->fragmented && alpha->n_samples < track->n_samples)
+    return heif_fail (error, MALFORMED,
+        "track %u has %u samples for the %u of track %u", alpha->id,
+        alpha->n_samples, track->n_samples, track->id);
+
+  g_autoptr (HeifFile) frame =
+      heif_track_describe_frame (file, alpha, NULL, 0, error);
+  return frame &&
+      heif_source_check (file->source, alpha->samples[0].offset,
+          alpha->samples[0].size, error);
+}
+
+static void
+add_tags (TrackStream *self)
+{
+  GstTagList *tags = self->stream.tags;
+
+  if (self->format.plan)
+    gst_heif_add_picture_tags (tags, self->format.plan);
+  else
+    gst_pb_utils_add_codec_description_to_tag_list (
+        tags, GST_TAG_AUDIO_CODEC, self->stream.caps);
+  if (self->track->language[0])
+    gst_tag_list_add (tags, GST_TAG_MERGE_REPLACE, GST_TAG_LANGUAGE_CODE,
+        self->track->language, NULL);
+}
+
+GstHeifStream *
+gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
+    const HeifRect *crop, GError **error)
+{
+  gboolean visual = heif_track_is_visual (track);
+  g_autoptr (GstHeifStream) stream = gst_heif_stream_new (sizeof (TrackStream),
+      &track_class, session, visual ? "video" : "audio", track->id,
+      visual ? GST_STREAM_TYPE_VIDEO : GST_STREAM_TYPE_AUDIO);
+  TrackStream *self = (TrackStream *) stream;
+  g_autoptr (GError) cause = NULL;
+
+  if (!visual && !heif_is (track->handler, "soun")) {
+    heif_set_error (error, UNSUPPORTED,
+        "track %u is of the kind '%s', which is not supported", track->id,
+        HEIF_NAME (track->handler));
+    return NULL;
+  }
+  if (!await_samples (session->file, track, error))
+    return NULL;
+
+  stream->is_track = TRUE;
+  self->track = track;
+  self->alpha = visual ? heif_track_alpha (session->file, track) : NULL;
+  self->crops = crop != NULL;
+  self->crop = crop ? *crop : (HeifRect){ 0 };
+  if (self->alpha && !check_alpha (session->file, track, self->alpha, &cause)) {
+    self->alpha = NULL;
+    if (!heif_tolerate (session->file->warnings,
+            "The sequence is shown without its alpha plane", cause, error))
+      return NULL;
+  }
+  if (!update_caps (self, 0, error))
+    return NULL;
+
+  self->timeline = heif_timeline_new (
+      session->file, track, session->options.repeat, session->origin);
+  add_tags (self);
+  return g_steal_pointer (&stream);
+}
+
+const HeifPlan *
+gst_heif_track_stream_plan (const GstHeifStream *stream)
+{
+  return ((const TrackStream *) stream)->format.plan;
+}

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A visual or audio track as a stream. */
+
+#pragma once
+
+#include "format/heif-track.h"
+#include "gstheifstream.h"
+
+/* @crop may be NULL. */
+GstHeifStream *gst_heif_track_stream_new (GstHeifSession *session,
+    HeifTrack *track, const HeifRect *crop, GError **error);
+
+/* The plan of the first frame of a visual track. */
+const HeifPlan *gst_heif_track_stream_plan (const GstHeifStream *stream);

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The features of the plugin heif. */
+
+#pragma once
+
+#include <gst/gst.h>
+
+GST_DEBUG_CATEGORY_EXTERN (gst_heif_debug);
+#define GST_CAT_DEFAULT gst_heif_debug
+
+GST_TYPE_FIND_REGISTER_DECLARE (heif);
+GST_ELEMENT_REGISTER_DECLARE (heifdemux);
+GST_ELEMENT_REGISTER_DECLARE (heifdec);
+GST_ELEMENT_REGISTER_DECLARE (heifmux);

@@ -1,0 +1,131 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The model of a file, which the reader fills and the writer stores. */
+
+#pragma once
+
+#include "heif-box.h"
+#include "heif-limits.h"
+#include "heif-source.h"
+
+/* A property stays as its bytes, so that unknown ones survive an edit.
+ * heif-property.h reads and builds the known ones. */
+typedef struct
+{
+  HeifFourcc type;
+  GBytes *body;
+  gboolean essential;
+} HeifProperty;
+
+typedef struct
+{
+  HeifFourcc type;
+  guint32 id;
+} HeifReference;
+
+typedef enum
+{
+  HEIF_IN_FILE,
+  HEIF_IN_IDAT,
+  HEIF_IN_ITEM,
+} HeifConstruction;
+
+typedef struct
+{
+  guint64 offset;
+  guint64 length; /* 0: to the end */
+  guint32 index; /* of the 'iloc' reference, from 1 */
+} HeifExtent;
+
+typedef struct
+{
+  guint32 id;
+  HeifFourcc type;
+  gboolean hidden;
+  gchar *name;
+  gchar *content_type; /* of a 'mime' item, or the URI of a 'uri ' item */
+  gchar *content_encoding;
+  GBytes *protection; /* the body of its 'sinf' box, when it is protected */
+  gchar *fault; /* why its headers cannot be trusted, or NULL */
+
+  GArray *properties; /* HeifProperty, in stored order */
+  GArray *references; /* HeifReference to others, in stored order */
+  GArray *referrers; /* HeifReference from others */
+
+  /* The data is either held here or located by the fields after it. */
+  GBytes *data;
+  HeifConstruction construction;
+  gboolean in_other_file;
+  GArray *extents; /* HeifExtent */
+} HeifItem;
+
+typedef struct
+{
+  guint32 id;
+  HeifFourcc type;
+  HeifFullBox header;
+  GArray *members; /* guint32 */
+  GBytes *tail; /* what the grouping type adds after the members */
+  GArray *properties; /* HeifProperty */
+} HeifGroup;
+
+typedef struct
+{
+  HeifFourcc major_brand;
+  GArray *brands; /* HeifFourcc */
+  guint32 primary_id;
+  GPtrArray *items; /* HeifItem, in stored order */
+  GHashTable *items_by_id;
+  GPtrArray *groups; /* HeifGroup */
+  GHashTable *groups_by_id;
+  GBytes *idat;
+
+  GPtrArray *tracks; /* HeifTrack */
+  guint32 timescale;
+  guint64 duration;
+  guint64 announced_duration; /* of all fragments, or 0 */
+  guint64 n_samples;
+  gboolean fragmented;
+  gboolean more_fragments; /* may follow at `next_box` */
+  guint64 next_box;
+  GError *movie_fault; /* why a track, or all of them, is missing */
+  GError *meta_fault; /* why the items are missing */
+
+  HeifSource *source; /* borrowed; NULL when every item holds its data */
+  HeifLimits limits;
+  GPtrArray *warnings; /* gathered by everything that reads the file */
+} HeifFile;
+
+HeifFile *heif_file_new (const HeifLimits *limits);
+void heif_file_free (HeifFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifFile, heif_file_free)
+
+void heif_file_drop_items (HeifFile *file);
+
+HeifItem *heif_file_item (const HeifFile *file, guint32 id);
+HeifGroup *heif_file_group (const HeifFile *file, guint32 id);
+
+/* The lowest id above @after that no item or group has. */
+guint32 heif_file_free_id (const HeifFile *file, guint32 after);
+HeifItem *heif_file_add_item (HeifFile *file, guint32 id, HeifFourcc type);
+void heif_file_add_reference (
+    HeifFile *file, HeifItem *from, HeifFourcc type, guint32 to);
+HeifGroup *heif_file_add_group (HeifFile *file, guint32 id, HeifFourcc type);
+
+/* The first group of @type that lists @id. */
+const HeifGroup *heif_file_group_of (
+    const HeifFile *file, const gchar *type, guint32 id);
+
+GArray *heif_properties_new (void);
+
+/* Takes @property's body. */
+void heif_properties_add (GArray *properties, HeifProperty property);
+void heif_properties_add_copy (
+    GArray *properties, const HeifProperty *property);
+const HeifProperty *heif_properties_find (
+    const GArray *properties, const gchar *type);
+
+/* The ids, as guint32, of the references of @type. */
+GArray *heif_references_of (const GArray *references, const gchar *type);
+gboolean heif_references_have (const GArray *references, const gchar *type);
+gboolean heif_references_include (
+    const GArray *references, const gchar *type, guint32 id);

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Rectangles, and views that crop, turn and mirror. */
+
+#pragma once
+
+#include <glib.h>
+
+typedef struct
+{
+  gint64 x;
+  gint64 y;
+  gint64 width;
+  gint64 height;
+} HeifRect;
+
+static inline gboolean
+heif_rect_is_empty (HeifRect rect)
+{
+  return rect.width <= 0 || rect.height <= 0;
+}
+
+HeifRect heif_rect_intersect (HeifRect a, HeifRect b);
+
+/* Says which point of a picture each point of `area`, on a canvas, shows: (xx x
+ * + xy y + tx, yx x + yy y + ty). Points are pixel corners, so that mirroring
+ * needs no correction by one. */
+typedef struct
+{
+  HeifRect area;
+  gint xx, xy, yx, yy;
+  gint64 tx, ty;
+} HeifView;
+
+/* Shows @part of a picture at the origin of the canvas. */
+HeifView heif_view_of (HeifRect part);
+
+/* Each of these turns a view of an operation's output into a view of its input,
+ * which measures @width by @height. */
+HeifView heif_view_shift (HeifView view, gint64 dx, gint64 dy);
+HeifView heif_view_clip (HeifView view, gint64 width, gint64 height);
+HeifView heif_view_unturn (
+    HeifView view, guint quarters, gint64 width, gint64 height);
+HeifView heif_view_unmirror (
+    HeifView view, gboolean left_right, gint64 width, gint64 height);
+
+/* The part of the picture that the view shows. */
+HeifRect heif_view_source (const HeifView *view);
+
+static inline gboolean
+heif_view_transposes (const HeifView *view)
+{
+  return view->xx == 0;
+}

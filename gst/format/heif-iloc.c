@@ -1,0 +1,151 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Item locations (ISO/IEC 14496-12, 8.11.3). */
+
+#include "heif-meta.h"
+
+#define DREF_SELF_CONTAINED 1
+
+typedef struct
+{
+  guint version;
+  guint offset_size;
+  guint length_size;
+  guint base_size;
+  guint index_size;
+  GByteArray *in_this_file; /* a flag for each 'dref' entry */
+} IlocLayout;
+
+GByteArray *
+heif_dinf_read (HeifReader dinf)
+{
+  GByteArray *in_this_file = g_byte_array_new ();
+  HeifReader dref;
+  HeifBox entry;
+
+  heif_box_find (dinf, "dref", &dref);
+  heif_reader_skip (&dref, 8);
+  while (heif_box_next (&dref, &entry))
+    heif_write_u8 (in_this_file,
+        heif_read_full_box (&entry.body).flags & DREF_SELF_CONTAINED);
+  return in_this_file;
+}
+
+static gboolean
+read_entry (
+    HeifFile *file, HeifReader *body, const IlocLayout *layout, GError **error)
+{
+  guint32 id = heif_read_field (body, layout->version == 2);
+  guint method = layout->version > 0 ? heif_read_u16 (body) & 15 : 0;
+  guint place = heif_read_u16 (body);
+  guint64 base = heif_read_uint (body, layout->base_size);
+  guint count = heif_read_u16 (body);
+  guint extent_size =
+      layout->index_size + layout->offset_size + layout->length_size;
+  HeifReader extents = heif_reader_slice (body, (guint64) count * extent_size);
+  HeifItem *item = heif_file_item (file, id);
+
+  if (!heif_box_check (body, "iloc", error))
+    return FALSE;
+  if (!item || item->fault)
+    return TRUE;
+
+  if (method > HEIF_IN_ITEM)
+    item->fault =
+        g_strdup_printf ("iloc: construction method %u is unknown", method);
+  else if (item->extents->len > 0)
+    item->fault = g_strdup ("iloc: the item has two locations");
+  else if (extent_size == 0 && count > 1)
+    item->fault =
+        g_strdup ("iloc: several extents have neither offset nor length");
+  if (item->fault)
+    return TRUE;
+
+  item->construction = (HeifConstruction) method;
+  item->in_other_file = method == HEIF_IN_FILE && place > 0 &&
+      (place > layout->in_this_file->len ||
+          !layout->in_this_file->data[place - 1]);
+  for (guint i = 0; i < count; i++) {
+    guint64 index =
+        layout->index_size ? heif_read_uint (&extents, layout->index_size) : 1;
+    HeifExtent extent = { .index = (guint32) MIN (index, G_MAXUINT32) };
+
+    /* An overflow becomes an offset that no file reaches. */
+    if (!g_uint64_checked_add (&extent.offset, base,
+            heif_read_uint (&extents, layout->offset_size)))
+      extent.offset = G_MAXUINT64;
+    extent.length = heif_read_uint (&extents, layout->length_size);
+    g_array_append_val (item->extents, extent);
+  }
+  return TRUE;
+}
+
+gboolean
+heif_iloc_read (
+    HeifFile *file, HeifReader body, HeifReader dinf, GError **error)
+{
+  g_autoptr (GByteArray) in_this_file = heif_dinf_read (dinf);
+  guint version = heif_read_full_box (&body).version;
+  guint sizes = heif_read_u16 (&body);
+  guint32 count = heif_read_field (&body, version == 2);
+  IlocLayout layout = { version, sizes >> 12, sizes >> 8 & 15, sizes >> 4 & 15,
+    version > 0 ? sizes & 15 : 0, in_this_file };
+
+  if (version > 2)
+    return heif_fail (
+        error, UNSUPPORTED, "iloc: version %u is not supported", version);
+  if (MAX (layout.offset_size, layout.length_size) > 8 ||
+      MAX (layout.base_size, layout.index_size) > 8)
+    return heif_fail (error, MALFORMED, "iloc: a field is wider than 8 bytes");
+
+  for (guint32 i = 0; i < count; i++) {
+    if (!read_entry (file, &body, &layout, error))
+      return FALSE;
+  }
+  return heif_box_check (&body, "iloc", error);
+}
+
+/* A reader can then lay the picture out from the headers alone. */
+gboolean
+heif_item_goes_in_idat (const HeifItem *item)
+{
+  return heif_is_any (item->type, "grid iovl");
+}
+
+static gsize
+data_size (const HeifItem *item)
+{
+  return item->data ? g_bytes_get_size (item->data) : 0;
+}
+
+void
+heif_iloc_write (const HeifFile *file, guint64 data_offset, GByteArray *out)
+{
+  gboolean wide_ids = heif_file_has_wide_ids (file);
+  guint64 next_offset[] = { [HEIF_IN_FILE] = data_offset, [HEIF_IN_IDAT] = 0 };
+  guint count = 0;
+
+  for (guint i = 0; i < file->items->len; i++)
+    count += data_size (file->items->pdata[i]) > 0;
+
+  gsize mark =
+      heif_full_box_open (out, heif_fourcc ("iloc"), wide_ids ? 2 : 1, 0);
+
+  heif_write_u16 (out, 0x4400); /* offsets and lengths of 4 bytes */
+  heif_write_field (out, count, wide_ids);
+  for (guint i = 0; i < file->items->len; i++) {
+    const HeifItem *item = file->items->pdata[i];
+    HeifConstruction method =
+        heif_item_goes_in_idat (item) ? HEIF_IN_IDAT : HEIF_IN_FILE;
+
+    if (data_size (item) == 0)
+      continue;
+    heif_write_field (out, item->id, wide_ids);
+    heif_write_u16 (out, method);
+    heif_write_u16 (out, 0);
+    heif_write_u16 (out, 1);
+    heif_write_uint (out, next_offset[method], 4);
+    heif_write_uint (out, data_size (item), 4);
+    next_offset[method] += data_size (item);
+  }
+  heif_box_close (out, mark);
+}

@@ -1,0 +1,619 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "heif-plan.h"
+
+#include "heif-derived.h"
+#include "heif-item-data.h"
+
+#define MAX_SIDE (1 << 20)
+
+/* Nesting lets a small file use its items many times over. The whole of it may
+ * cost this many times what the limits allow for one picture. */
+#define WORK_FACTOR 4
+
+typedef struct
+{
+  const HeifFile *file;
+  HeifProbe probe;
+  HeifPlan *plan;
+  GPtrArray *path; /* the items being built, outermost first */
+  GHashTable *alphas; /* HeifItem to its alpha HeifItem or NULL */
+  gboolean in_alpha;
+  guint64 steps;
+  guint64 work;
+} Builder;
+
+/* Colour that derived items hand down to their inputs. */
+typedef struct
+{
+  HeifCicp overriding;
+  HeifCicp fallback;
+} Inherited;
+
+#define NOTHING_INHERITED ((Inherited){ HEIF_CICP_NONE, HEIF_CICP_NONE })
+
+static const HeifNode *build_item (
+    Builder *builder, guint32 id, Inherited inherited, GError **error);
+
+static void
+free_node (gpointer data)
+{
+  g_free (((HeifNode *) data)->inputs);
+  g_free (data);
+}
+
+static HeifNode *
+add_node (
+    Builder *builder, HeifNodeKind kind, const HeifItem *item, guint n_inputs)
+{
+  HeifNode *node = g_new (HeifNode, 1);
+
+  *node = (HeifNode){ .kind = kind,
+    .item = item,
+    .n_inputs = n_inputs,
+    .inputs = g_new0 (HeifInput, MAX (n_inputs, 1)) };
+  g_ptr_array_add (builder->plan->nodes, node);
+  builder->steps++;
+  return node;
+}
+
+static HeifNode *
+add_operation (Builder *builder, HeifNodeKind kind, const HeifItem *item,
+    const HeifNode *input)
+{
+  HeifNode *node =
+      add_node (builder, kind, item, kind == HEIF_NODE_ALPHA ? 2 : 1);
+
+  node->inputs[0].node = input;
+  node->width = input->width;
+  node->height = input->height;
+  node->has_alpha = input->has_alpha;
+  node->has_data = input->has_data;
+  node->lacks_data = input->lacks_data;
+  return node;
+}
+
+static gboolean
+check_size (const Builder *builder, const HeifItem *item, gint64 width,
+    gint64 height, GError **error)
+{
+  if (width <= 0 || height <= 0)
+    return heif_fail (error, MALFORMED, "item %u has no pixels", item->id);
+  if (width > MAX_SIDE || height > MAX_SIDE)
+    return heif_fail (error, LIMIT,
+        "item %u is too large: %" G_GINT64_FORMAT "x%" G_GINT64_FORMAT
+        " exceeds the limit of %d pixels a side",
+        item->id, width, height, MAX_SIDE);
+  if (heif_limits_check (&builder->file->limits, HEIF_LIMIT_PIXELS,
+          (guint64) (width * height), "number of pixels", error))
+    return TRUE;
+  g_prefix_error (error, "item %u is too large: ", item->id);
+  return FALSE;
+}
+
+static gboolean
+add_work (Builder *builder, guint64 work, GError **error)
+{
+  const HeifLimits *limits = &builder->file->limits;
+
+  builder->work += work;
+  return heif_limits_check (limits, HEIF_LIMIT_PIXELS,
+             builder->work / WORK_FACTOR,
+             "the picture takes too much work: a quarter of all pixels handled",
+             error) &&
+      heif_limits_check (limits, HEIF_LIMIT_ITEMS, builder->steps / WORK_FACTOR,
+          "the picture takes too much work: a quarter of all uses of items",
+          error);
+}
+
+/* For a node whose pixels are made and not just moved. */
+static gboolean
+add_canvas (Builder *builder, const HeifNode *node, GError **error)
+{
+  return check_size (builder, node->item, node->width, node->height, error) &&
+      add_work (builder, (guint64) (node->width * node->height), error);
+}
+
+static const HeifNode *
+build_coded (Builder *builder, const HeifItem *item, const HeifCodec *codec,
+    Inherited inherited, GError **error)
+{
+  HeifCoded *coded = g_hash_table_lookup (builder->plan->coded, item);
+
+  if (!coded) {
+    coded = heif_coded_new (builder->file, item, codec, builder->probe, error);
+    if (!coded)
+      return NULL;
+    g_hash_table_insert (builder->plan->coded, (gpointer) item, coded);
+  }
+
+  HeifNode *node = add_node (builder, HEIF_NODE_CODED, item, 0);
+  gint64 width = MAX (coded->width, coded->format.width);
+  gint64 height = MAX (coded->height, coded->format.height);
+
+  node->coded = coded;
+  node->width = coded->width;
+  node->height = coded->height;
+  node->has_alpha = coded->format.has_alpha;
+  node->has_data = heif_item_has_data (item);
+  node->lacks_data = !node->has_data;
+  for (guint i = 0; i < coded->chain->len; i++)
+    g_hash_table_add (builder->plan->items, coded->chain->pdata[i]);
+  node->colour = heif_cicp_merge (
+      heif_cicp_merge (inherited.overriding, inherited.fallback),
+      coded->format.colour);
+  /* AVIF, 4.1: 'colr' on an alpha item is ignored. */
+  if (builder->in_alpha && codec->id == HEIF_CODEC_AV1)
+    node->colour = coded->format.colour;
+  /* Writers that signal no range for alpha mean all of it. */
+  if (!node->colour.has_range)
+    node->colour.full_range = builder->in_alpha;
+  if (!builder->in_alpha)
+    builder->plan->codecs |= 1U << coded->codec->id;
+
+  builder->steps += coded->chain->len - 1;
+  if (!check_size (builder, item, width, height, error) ||
+      !add_work (builder,
+          MAX ((guint64) (width * height) * coded->chain->len, coded->bytes),
+          error))
+    return NULL;
+  return node;
+}
+
+static void
+join_stream (const HeifNode *node, GPtrArray *stream, GHashTable *members)
+{
+  if (node->kind != HEIF_NODE_CODED) {
+    for (guint i = 0; i < (node->kind == HEIF_NODE_ALPHA ? 1 : node->n_inputs);
+         i++)
+      join_stream (node->inputs[i].node, stream, members);
+    return;
+  }
+  if (node->stream || stream->len >= HEIF_MAX_CHAIN ||
+      (stream->len > 0 &&
+          heif_codec_of_item (stream->pdata[0]) != node->coded->codec))
+    return;
+
+  ((HeifNode *) node)->stream = stream;
+  for (guint i = 0; i < node->coded->chain->len; i++) {
+    if (g_hash_table_add (members, node->coded->chain->pdata[i]))
+      g_ptr_array_add (stream, node->coded->chain->pdata[i]);
+  }
+}
+
+static gboolean
+build_inputs (Builder *builder, HeifNode *node, const GArray *ids,
+    Inherited inherited, GError **error)
+{
+  for (guint i = 0; i < ids->len; i++) {
+    const HeifNode *input =
+        build_item (builder, g_array_index (ids, guint32, i), inherited, error);
+
+    if (!input)
+      return FALSE;
+    node->inputs[i].node = input;
+    node->has_alpha |= input->has_alpha;
+    node->has_data |= input->has_data;
+    node->lacks_data |= input->lacks_data;
+  }
+
+  /* 6.5.38: the inputs, in their order, are one bitstream. */
+  if (heif_properties_find (node->item->properties, "sstr")) {
+    g_autoptr (GHashTable) members = g_hash_table_new (NULL, NULL);
+    GPtrArray *stream = g_ptr_array_new ();
+
+    g_ptr_array_add (builder->plan->streams, stream);
+    join_stream (node, stream, members);
+  }
+  return TRUE;
+}
+
+static gboolean
+place_tiles (HeifNode *node, const HeifGrid *grid, GError **error)
+{
+  const HeifNode *first = heif_node_input (node);
+
+  for (guint i = 0; i < node->n_inputs; i++) {
+    HeifInput *tile = &node->inputs[i];
+
+    if (tile->node->width != first->width ||
+        tile->node->height != first->height)
+      return heif_fail (error, MALFORMED,
+          "grid: tile %u of item %u differs in size from the first", i + 1,
+          node->item->id);
+    tile->x = i % grid->columns * first->width;
+    tile->y = i / grid->columns * first->height;
+  }
+  return (grid->columns * first->width >= node->width &&
+             grid->rows * first->height >= node->height) ||
+      heif_fail (error, MALFORMED,
+          "grid: the tiles of item %u do not cover its %ux%u pixels",
+          node->item->id, grid->width, grid->height);
+}
+
+static const HeifNode *
+build_grid (Builder *builder, const HeifItem *item, const GArray *ids,
+    GBytes *data, Inherited inherited, GError **error)
+{
+  HeifGrid grid;
+
+  if (!heif_grid_read (data, &grid, error) ||
+      !check_size (builder, item, grid.width, grid.height, error))
+    return NULL;
+  if (ids->len != grid.rows * grid.columns) {
+    heif_set_error (error, MALFORMED,
+        "grid: item %u needs %ux%u tiles and has %u", item->id, grid.columns,
+        grid.rows, ids->len);
+    return NULL;
+  }
+
+  HeifNode *node = add_node (builder, HEIF_NODE_GRID, item, ids->len);
+  node->width = grid.width;
+  node->height = grid.height;
+  return build_inputs (builder, node, ids, inherited, error) &&
+          place_tiles (node, &grid, error)
+      ? node
+      : NULL;
+}
+
+static const HeifNode *
+build_overlay (Builder *builder, const HeifItem *item, const GArray *ids,
+    GBytes *data, Inherited inherited, GError **error)
+{
+  g_autofree HeifPoint *offsets = g_new (HeifPoint, ids->len);
+  HeifOverlay overlay;
+
+  if (!heif_overlay_read (data, &overlay, offsets, ids->len, error))
+    return NULL;
+
+  /* Unlike tiles, the inputs of an overlay may each have their own colour. */
+  HeifNode *node = add_node (builder, HEIF_NODE_OVERLAY, item, ids->len);
+  node->colour = heif_cicp_merge (inherited.overriding, inherited.fallback);
+  node->width = overlay.width;
+  node->height = overlay.height;
+  memcpy (node->fill, overlay.fill, sizeof node->fill);
+  if (!add_canvas (builder, node, error) ||
+      !build_inputs (builder, node, ids,
+          (Inherited){ HEIF_CICP_NONE, node->colour }, error))
+    return NULL;
+
+  node->has_data |= ids->len == 0;
+  node->has_alpha = overlay.fill[3] != G_MAXUINT16;
+  for (guint i = 0; i < ids->len; i++) {
+    HeifInput *input = &node->inputs[i];
+
+    input->x = offsets[i].x;
+    input->y = offsets[i].y;
+    if (!input->node->has_alpha && input->x <= 0 && input->y <= 0 &&
+        input->x + input->node->width >= node->width &&
+        input->y + input->node->height >= node->height)
+      node->has_alpha = FALSE;
+  }
+  return node;
+}
+
+static const HeifNode *
+build_derived (
+    Builder *builder, const HeifItem *item, Inherited inherited, GError **error)
+{
+  g_autoptr (GArray) ids = heif_references_of (item->references, "dimg");
+
+  if (heif_is (item->type, "iden")) {
+    if (ids->len == 1)
+      return build_item (
+          builder, g_array_index (ids, guint32, 0), inherited, error);
+    heif_set_error (error, MALFORMED,
+        "iden: item %u needs one input and has %u", item->id, ids->len);
+    return NULL;
+  }
+
+  g_autoptr (GBytes) data = heif_item_read (builder->file, item, error);
+  if (!data || !add_work (builder, g_bytes_get_size (data), error))
+    return NULL;
+  if (heif_is (item->type, "grid"))
+    return build_grid (builder, item, ids, data, inherited, error);
+  return build_overlay (builder, item, ids, data, inherited, error);
+}
+
+static const HeifNode *
+add_crop (Builder *builder, const HeifItem *item, const HeifProperty *clap,
+    const HeifNode *input, GError **error)
+{
+  HeifRect aperture;
+
+  if (!heif_clap_read (clap, input->width, input->height, &aperture, error))
+    return NULL;
+
+  HeifRect inside = heif_rect_intersect (aperture, heif_node_rect (input));
+  if (heif_rect_is_empty (inside)) {
+    heif_set_error (error, MALFORMED,
+        "clap: the crop of item %u holds none of the picture", item->id);
+    return NULL;
+  }
+  if (inside.width != aperture.width || inside.height != aperture.height)
+    heif_warn (builder->plan->warnings,
+        "clap: the crop of item %u reaches outside the picture and is trimmed",
+        item->id);
+  if (inside.width == input->width && inside.height == input->height)
+    return input;
+
+  HeifNode *node = add_operation (builder, HEIF_NODE_CROP, item, input);
+  node->inputs[0].x = -inside.x;
+  node->inputs[0].y = -inside.y;
+  node->width = inside.width;
+  node->height = inside.height;
+  return node;
+}
+
+static const HeifNode *
+add_scale (Builder *builder, const HeifItem *item, const HeifNode *input,
+    gint64 width, gint64 height, GError **error)
+{
+  if (width == input->width && height == input->height)
+    return input;
+
+  HeifNode *node = add_operation (builder, HEIF_NODE_SCALE, item, input);
+  node->width = width;
+  node->height = height;
+  /* The first of the two passes leaves the width as it was. */
+  return add_canvas (builder, node, error) &&
+          add_work (builder, (guint64) (input->width * height), error)
+      ? node
+      : NULL;
+}
+
+static const HeifNode *
+add_transform (Builder *builder, const HeifItem *item,
+    const HeifProperty *property, const HeifNode *input, GError **error)
+{
+  HeifReader body = heif_reader_of (property->body);
+  guint value = heif_read_u8 (&body);
+  gint64 width = input->width;
+  gint64 height = input->height;
+
+  if (!heif_box_check (&body, HEIF_NAME (property->type), error))
+    return NULL;
+  if (heif_is (property->type, "clap"))
+    return add_crop (builder, item, property, input, error);
+  if (heif_is (property->type, "iscl"))
+    return heif_iscl_read (property, &width, &height, error)
+        ? add_scale (builder, item, input, width, height, error)
+        : NULL;
+
+  if (heif_is (property->type, "imir")) {
+    HeifNode *mirror = add_operation (builder, HEIF_NODE_MIRROR, item, input);
+
+    mirror->left_right = (value & 1) != 0;
+    return mirror;
+  }
+  if (value % 4 == 0)
+    return input;
+
+  HeifNode *turn = add_operation (builder, HEIF_NODE_TURN, item, input);
+  turn->quarters = value % 4;
+  turn->width = value % 2 ? height : width;
+  turn->height = value % 2 ? width : height;
+  return turn;
+}
+
+static const HeifNode *
+add_transforms (Builder *builder, const HeifItem *item, const HeifNode *node,
+    GError **error)
+{
+  guint count = 0;
+
+  for (guint i = 0; node && i < item->properties->len; i++) {
+    const HeifProperty *property =
+        &g_array_index (item->properties, HeifProperty, i);
+
+    if (!heif_property_is_transform (property))
+      continue;
+    if (!heif_limits_check (&builder->file->limits, HEIF_LIMIT_DEPTH, ++count,
+            "number of transforms on one item", error))
+      return NULL;
+    node = add_transform (builder, item, property, node, error);
+  }
+  return node;
+}
+
+static const HeifItem *
+find_alpha (const HeifFile *file, const HeifItem *item)
+{
+  g_autoptr (GArray) ids = heif_references_of (item->referrers, "auxl");
+
+  for (guint i = 0; i < ids->len; i++) {
+    const HeifItem *auxiliary =
+        heif_file_item (file, g_array_index (ids, guint32, i));
+
+    if (heif_auxiliary_find (auxiliary->properties, "auxC") ==
+        HEIF_AUXILIARY_ALPHA)
+      return auxiliary;
+  }
+  return NULL;
+}
+
+/* Some writers put the transforms on the colour item alone. Its alpha then has
+ * the shape from before them, and needs them too. */
+static gboolean
+alpha_lacks_transforms (const HeifItem *alpha_item, const HeifNode *alpha,
+    const HeifNode *before, const HeifNode *after)
+{
+  for (guint i = 0; i < alpha_item->properties->len; i++) {
+    if (heif_property_is_transform (
+            &g_array_index (alpha_item->properties, HeifProperty, i)))
+      return FALSE;
+  }
+  if (alpha->width == before->width && alpha->height == before->height)
+    return TRUE;
+  return alpha->width * after->height != alpha->height * after->width ||
+      (alpha->width != after->width &&
+          alpha->width * before->height == alpha->height * before->width);
+}
+
+static const HeifNode *
+build_alpha (Builder *builder, const HeifItem *item, const HeifItem *alpha_item,
+    const HeifNode *before, const HeifNode *after, GError **error)
+{
+  builder->in_alpha = TRUE;
+  const HeifNode *alpha =
+      build_item (builder, alpha_item->id, NOTHING_INHERITED, error);
+  builder->in_alpha = FALSE;
+
+  if (alpha && alpha_lacks_transforms (alpha_item, alpha, before, after))
+    alpha = add_transforms (builder, item,
+        add_scale (
+            builder, alpha_item, alpha, before->width, before->height, error),
+        error);
+  return alpha ? add_scale (builder, alpha_item, alpha, after->width,
+                     after->height, error)
+               : NULL;
+}
+
+static const HeifNode *
+add_alpha (Builder *builder, const HeifItem *item, const HeifNode *before,
+    const HeifNode *after, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+  guint64 work = builder->work;
+
+  if (!g_hash_table_contains (builder->alphas, item))
+    g_hash_table_insert (builder->alphas, (gpointer) item,
+        (gpointer) find_alpha (builder->file, item));
+
+  const HeifItem *alpha_item = g_hash_table_lookup (builder->alphas, item);
+  if (!alpha_item)
+    return after;
+
+  const HeifNode *alpha =
+      build_alpha (builder, item, alpha_item, before, after, &cause);
+  if (!alpha) {
+    builder->work = work;
+    g_hash_table_insert (builder->alphas, (gpointer) item, NULL);
+    return heif_tolerate (builder->plan->warnings,
+               "The picture is shown without its alpha plane", cause, error)
+        ? after
+        : NULL;
+  }
+
+  HeifNode *node = add_operation (builder, HEIF_NODE_ALPHA, item, after);
+  node->inputs[1].node = alpha;
+  node->has_alpha = TRUE;
+  node->premultiplied = heif_references_have (item->references, "prem");
+  return !node->premultiplied || add_canvas (builder, node, error) ? node
+                                                                   : NULL;
+}
+
+static gboolean
+check_item (Builder *builder, const HeifItem *item, GError **error)
+{
+  if (g_ptr_array_find (builder->path, item, NULL))
+    return heif_fail (error, MALFORMED,
+        "dimg: item %u is derived from itself, in a loop", item->id);
+
+  builder->steps += item->references->len / 16;
+  if (!heif_limits_check (&builder->file->limits, HEIF_LIMIT_DEPTH,
+          builder->path->len, "depth of derivation", error) ||
+      !add_work (builder, 0, error) || !heif_item_check (item, error))
+    return FALSE;
+  if (!heif_codec_of_item (item) && !heif_is_any (item->type, "grid iovl iden"))
+    return heif_fail (error, UNSUPPORTED,
+        "item %u has the unknown codec or type '%s'", item->id,
+        HEIF_NAME (item->type));
+  return heif_item_check_essentials (item, error);
+}
+
+static const HeifNode *
+build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
+{
+  const HeifItem *item = heif_file_item (builder->file, id);
+
+  if (!item) {
+    heif_set_error (error, MALFORMED,
+        "dimg: the tile or input with id %u does not exist", id);
+    return NULL;
+  }
+  if (!check_item (builder, item, error))
+    return NULL;
+
+  const HeifCodec *codec = heif_codec_of_item (item);
+  inherited.overriding =
+      heif_cicp_merge (inherited.overriding, heif_nclx_find (item->properties));
+  g_ptr_array_add (builder->path, (gpointer) item);
+  g_hash_table_add (builder->plan->items, (gpointer) item);
+
+  const HeifNode *before = codec
+      ? build_coded (builder, item, codec, inherited, error)
+      : build_derived (builder, item, inherited, error);
+  const HeifNode *node = add_transforms (builder, item, before, error);
+
+  g_ptr_array_remove_index (builder->path, builder->path->len - 1);
+  return node && !builder->in_alpha
+      ? add_alpha (builder, item, before, node, error)
+      : node;
+}
+
+HeifPlan *
+heif_plan_new (
+    const HeifFile *file, const HeifItem *item, HeifProbe probe, GError **error)
+{
+  g_autoptr (HeifPlan) plan = g_new0 (HeifPlan, 1);
+  g_autoptr (GPtrArray) path = g_ptr_array_new ();
+  g_autoptr (GHashTable) alphas = g_hash_table_new (NULL, NULL);
+  Builder builder = {
+    .file = file, .probe = probe, .plan = plan, .path = path, .alphas = alphas
+  };
+
+  plan->item = item;
+  plan->warnings = heif_warnings_new ();
+  plan->nodes = g_ptr_array_new_with_free_func (free_node);
+  plan->streams =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) g_ptr_array_unref);
+  plan->items = g_hash_table_new (NULL, NULL);
+  plan->coded = g_hash_table_new_full (
+      NULL, NULL, NULL, (GDestroyNotify) heif_coded_free);
+  plan->root = build_item (&builder, item->id, NOTHING_INHERITED, error);
+  return plan->root ? g_steal_pointer (&plan) : NULL;
+}
+
+void
+heif_plan_free (HeifPlan *plan)
+{
+  g_ptr_array_unref (plan->warnings);
+  g_ptr_array_unref (plan->nodes);
+  g_ptr_array_unref (plan->streams);
+  g_hash_table_unref (plan->items);
+  g_hash_table_unref (plan->coded);
+  g_free (plan);
+}
+
+void
+heif_plan_pixel_aspect (
+    const HeifPlan *plan, guint32 *horizontal, guint32 *vertical)
+{
+  guint32 sides[2] = { 1, 1 };
+  guint turns = 0;
+
+  for (const HeifNode *node = plan->root; node; node = heif_node_input (node)) {
+    turns += node->quarters;
+    if (node->kind <= HEIF_NODE_OVERLAY &&
+        (heif_pasp_find (plan->item->properties, &sides[0], &sides[1]) ||
+            heif_pasp_find (node->item->properties, &sides[0], &sides[1])))
+      break;
+  }
+  *horizontal = sides[turns % 2];
+  *vertical = sides[1 - turns % 2];
+}
+
+HeifView
+heif_node_input_view (const HeifNode *node, HeifView view)
+{
+  const HeifInput *input = &node->inputs[0];
+
+  if (node->kind == HEIF_NODE_TURN)
+    return heif_view_unturn (
+        view, node->quarters, input->node->width, input->node->height);
+  if (node->kind == HEIF_NODE_MIRROR)
+    return heif_view_unmirror (
+        view, node->left_right, node->width, node->height);
+  return heif_view_shift (view, -input->x, -input->y);
+}

@@ -1,0 +1,378 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "heif-property.h"
+
+#include <math.h>
+
+#define TRANSFORMS "clap irot imir iscl"
+
+/* Those that are acted on, and those that only describe. */
+#define UNDERSTOOD_PROPERTIES                                              \
+  TRANSFORMS                                                               \
+      " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
+      " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
+      "mdft elng txlo prdi sstr cmin cmex"
+#define UNDERSTOOD_REFERENCES "dimg pred auxl prem thmb cdsc iloc base text"
+
+static const struct
+{
+  const gchar *urn;
+  HeifAuxiliary kind;
+} auxiliary_urns[] = {
+  { "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha", HEIF_AUXILIARY_ALPHA },
+  { "urn:mpeg:hevc:2015:auxid:1", HEIF_AUXILIARY_ALPHA },
+  { "urn:mpeg:avc:2015:auxid:1", HEIF_AUXILIARY_ALPHA },
+  { "urn:mpeg:mpegB:cicp:systems:auxiliary:depth", HEIF_AUXILIARY_DEPTH },
+  { "urn:mpeg:hevc:2015:auxid:2", HEIF_AUXILIARY_DEPTH },
+  { "urn:com:apple:photo:2020:aux:hdrgainmap", HEIF_AUXILIARY_GAIN_MAP },
+};
+
+HeifProperty
+heif_property_new (const gchar *type, GByteArray *body, gboolean essential)
+{
+  return (HeifProperty){ heif_fourcc (type), g_byte_array_free_to_bytes (body),
+    essential };
+}
+
+HeifReader
+heif_property_body (const GArray *properties, const gchar *type)
+{
+  const HeifProperty *property = heif_properties_find (properties, type);
+
+  return property ? heif_reader_of (property->body)
+                  : (HeifReader){ NULL, 0, TRUE };
+}
+
+gchar *
+heif_read_optional_string (HeifReader *reader)
+{
+  g_autofree gchar *text = heif_read_string (reader);
+
+  return *text ? g_steal_pointer (&text) : NULL;
+}
+
+static GByteArray *
+full_body_new (void)
+{
+  GByteArray *body = g_byte_array_new ();
+
+  heif_write_u32 (body, 0);
+  return body;
+}
+
+HeifCicp
+heif_cicp_merge (HeifCicp preferred, HeifCicp fallback)
+{
+  if (preferred.primaries == HEIF_CICP_UNSPECIFIED)
+    preferred.primaries = fallback.primaries;
+  if (preferred.transfer == HEIF_CICP_UNSPECIFIED)
+    preferred.transfer = fallback.transfer;
+  if (preferred.matrix == HEIF_CICP_UNSPECIFIED)
+    preferred.matrix = fallback.matrix;
+  if (!preferred.has_range) {
+    preferred.has_range = fallback.has_range;
+    preferred.full_range = fallback.full_range;
+  }
+  return preferred;
+}
+
+HeifCicp
+heif_nclx_find (const GArray *properties)
+{
+  for (guint i = 0; i < properties->len; i++) {
+    const HeifProperty *property = &g_array_index (properties, HeifProperty, i);
+    HeifReader body = heif_reader_of (property->body);
+    HeifFourcc kind = heif_read_u32 (&body);
+    HeifCicp colour;
+
+    /* QuickTime's 'nclc' is 'nclx' without the range. */
+    if (!heif_is (property->type, "colr") || !heif_is_any (kind, "nclx nclc"))
+      continue;
+    colour.primaries = heif_read_u16 (&body);
+    colour.transfer = heif_read_u16 (&body);
+    colour.matrix = heif_read_u16 (&body);
+    colour.has_range = heif_is (kind, "nclx");
+    colour.full_range = colour.has_range && heif_read_u8 (&body) >> 7;
+    if (!body.overrun)
+      return colour;
+  }
+  return HEIF_CICP_NONE;
+}
+
+HeifProperty
+heif_nclx_new (HeifCicp colour)
+{
+  GByteArray *body = g_byte_array_new ();
+
+  heif_write_u32 (body, heif_fourcc ("nclx"));
+  heif_write_u16 (body, colour.primaries);
+  heif_write_u16 (body, colour.transfer);
+  heif_write_u16 (body, colour.matrix);
+  heif_write_u8 (body, colour.full_range ? 0x80 : 0);
+  return heif_property_new ("colr", body, FALSE);
+}
+
+static gboolean
+read_positive_pair (HeifReader body, guint32 *first, guint32 *second)
+{
+  guint32 a = heif_read_u32 (&body);
+  guint32 b = heif_read_u32 (&body);
+
+  if (a == 0 || b == 0)
+    return FALSE;
+  *first = a;
+  *second = b;
+  return TRUE;
+}
+
+gboolean
+heif_ispe_find (const GArray *properties, guint32 *width, guint32 *height)
+{
+  HeifReader body = heif_property_body (properties, "ispe");
+
+  heif_read_full_box (&body);
+  return read_positive_pair (body, width, height);
+}
+
+HeifProperty
+heif_ispe_new (guint32 width, guint32 height)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_u32 (body, width);
+  heif_write_u32 (body, height);
+  return heif_property_new ("ispe", body, FALSE);
+}
+
+gboolean
+heif_pasp_find (
+    const GArray *properties, guint32 *horizontal, guint32 *vertical)
+{
+  return read_positive_pair (
+      heif_property_body (properties, "pasp"), horizontal, vertical);
+}
+
+HeifProperty
+heif_pasp_new (guint32 horizontal, guint32 vertical)
+{
+  GByteArray *body = g_byte_array_new ();
+
+  heif_write_u32 (body, horizontal);
+  heif_write_u32 (body, vertical);
+  return heif_property_new ("pasp", body, FALSE);
+}
+
+HeifProperty
+heif_pixi_new (guint channels, guint depth)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_u8 (body, channels);
+  for (guint i = 0; i < channels; i++)
+    heif_write_u8 (body, depth);
+  return heif_property_new ("pixi", body, FALSE);
+}
+
+HeifProperty
+heif_alpha_property_new (void)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_string (body, auxiliary_urns[0].urn);
+  return heif_property_new ("auxC", body, FALSE);
+}
+
+HeifAuxiliary
+heif_auxiliary_find (const GArray *properties, const gchar *type)
+{
+  HeifReader body = heif_property_body (properties, type);
+
+  heif_read_full_box (&body);
+  if (body.overrun)
+    return HEIF_AUXILIARY_NONE;
+
+  for (guint i = 0; i < G_N_ELEMENTS (auxiliary_urns); i++) {
+    gsize length = strlen (auxiliary_urns[i].urn);
+
+    if (body.left >= length &&
+        memcmp (body.data, auxiliary_urns[i].urn, length) == 0 &&
+        (body.left == length || body.data[length] == 0))
+      return auxiliary_urns[i].kind;
+  }
+  return HEIF_AUXILIARY_OTHER;
+}
+
+void
+heif_udes_find (const GArray *properties, HeifDescription *description)
+{
+  HeifReader body = heif_property_body (properties, "udes");
+
+  heif_read_full_box (&body);
+  description->language = heif_read_optional_string (&body);
+  description->name = heif_read_optional_string (&body);
+  description->description = heif_read_optional_string (&body);
+  description->tags = heif_read_optional_string (&body);
+}
+
+HeifProperty
+heif_udes_new (const HeifDescription *description)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_string (body, description->language);
+  heif_write_string (body, description->name);
+  heif_write_string (body, description->description);
+  heif_write_string (body, description->tags);
+  return heif_property_new ("udes", body, FALSE);
+}
+
+void
+heif_description_clear (HeifDescription *description)
+{
+  g_clear_pointer (&description->language, g_free);
+  g_clear_pointer (&description->name, g_free);
+  g_clear_pointer (&description->description, g_free);
+  g_clear_pointer (&description->tags, g_free);
+}
+
+gchar *
+heif_elng_find (const GArray *properties)
+{
+  HeifReader body = heif_property_body (properties, "elng");
+
+  heif_read_full_box (&body);
+  return heif_read_optional_string (&body);
+}
+
+HeifProperty
+heif_elng_new (const gchar *language)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_string (body, language);
+  return heif_property_new ("elng", body, FALSE);
+}
+
+/* ISO/IEC 14496-12, 12.1.4: the offsets are those of the aperture's centre from
+ * the picture's. */
+gboolean
+heif_clap_read (const HeifProperty *clap, gint64 width, gint64 height,
+    HeifRect *aperture, GError **error)
+{
+  HeifReader body = heif_reader_of (clap->body);
+  gdouble value[4];
+
+  for (guint i = 0; i < 4; i++) {
+    guint32 numerator = heif_read_u32 (&body);
+    guint32 denominator = heif_read_u32 (&body);
+
+    if (!heif_box_check (&body, "clap", error))
+      return FALSE;
+    if (denominator == 0)
+      return heif_fail (error, MALFORMED, "clap: a denominator is zero");
+    value[i] = (i < 2 ? (gdouble) numerator : (gdouble) (gint32) numerator) /
+        denominator;
+  }
+  aperture->width = llround (value[0]);
+  aperture->height = llround (value[1]);
+  aperture->x = (gint64) floor (value[2] + ((gdouble) width - value[0]) / 2);
+  aperture->y = (gint64) floor (value[3] + ((gdouble) height - value[1]) / 2);
+  return TRUE;
+}
+
+HeifProperty
+heif_clap_new (HeifRect aperture, gint64 width, gint64 height)
+{
+  gint64 terms[] = { aperture.width, 1, aperture.height, 1,
+    2 * aperture.x + aperture.width - width, 2,
+    2 * aperture.y + aperture.height - height, 2 };
+  GByteArray *body = g_byte_array_new ();
+
+  for (guint i = 0; i < G_N_ELEMENTS (terms); i++)
+    heif_write_field (body, terms[i], TRUE);
+  return heif_property_new ("clap", body, TRUE);
+}
+
+gboolean
+heif_iscl_read (
+    const HeifProperty *iscl, gint64 *width, gint64 *height, GError **error)
+{
+  HeifReader body = heif_reader_of (iscl->body);
+  gint64 *sides[] = { width, height };
+
+  heif_read_full_box (&body);
+  for (guint i = 0; i < 2; i++) {
+    gint64 numerator = heif_read_u16 (&body);
+    gint64 denominator = heif_read_u16 (&body);
+
+    if (!heif_box_check (&body, "iscl", error))
+      return FALSE;
+    if (numerator == 0 || denominator == 0)
+      return heif_fail (error, MALFORMED, "iscl: a term of the ratio is zero");
+    *sides[i] = (*sides[i] * numerator + denominator - 1) / denominator;
+  }
+  return TRUE;
+}
+
+HeifProperty
+heif_iscl_new (
+    guint16 from_width, guint16 from_height, guint16 width, guint16 height)
+{
+  GByteArray *body = full_body_new ();
+
+  heif_write_u16 (body, width);
+  heif_write_u16 (body, from_width);
+  heif_write_u16 (body, height);
+  heif_write_u16 (body, from_height);
+  return heif_property_new ("iscl", body, TRUE);
+}
+
+HeifProperty
+heif_irot_new (guint quarters)
+{
+  return (HeifProperty){ heif_fourcc ("irot"),
+    g_bytes_new (&(guint8){ quarters & 3 }, 1), TRUE };
+}
+
+HeifProperty
+heif_imir_new (gboolean left_right)
+{
+  return (HeifProperty){ heif_fourcc ("imir"),
+    g_bytes_new (&(guint8){ left_right != FALSE }, 1), TRUE };
+}
+
+gboolean
+heif_property_is_transform (const HeifProperty *property)
+{
+  return heif_is_any (property->type, TRANSFORMS);
+}
+
+gboolean
+heif_item_check_essentials (const HeifItem *item, GError **error)
+{
+  HeifReader rref = heif_property_body (item->properties, "rref");
+
+  for (guint i = 0; i < item->properties->len; i++) {
+    const HeifProperty *property =
+        &g_array_index (item->properties, HeifProperty, i);
+
+    if (property->essential &&
+        !heif_is_any (property->type, UNDERSTOOD_PROPERTIES))
+      return heif_fail (error, UNSUPPORTED,
+          "item %u has the unknown essential property '%s'", item->id,
+          HEIF_NAME (property->type));
+  }
+
+  /* The count has 8 bits in the standard and 32 in its conformance files. */
+  heif_read_full_box (&rref);
+  heif_reader_skip (&rref, rref.left % 4 == 0 ? 4 : 1);
+  for (guint i = 0; i < G_MAXUINT8 && rref.left >= 4; i++) {
+    HeifFourcc type = heif_read_u32 (&rref);
+
+    if (!heif_is_any (type, UNDERSTOOD_REFERENCES))
+      return heif_fail (error, UNSUPPORTED,
+          "item %u requires the unknown reference type '%s' (rref)", item->id,
+          HEIF_NAME (type));
+  }
+  return TRUE;
+}

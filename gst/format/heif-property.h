@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The small item properties (ISO/IEC 23008-12, 6.5), read and built. */
+
+#pragma once
+
+#include "heif-file.h"
+#include "heif-geometry.h"
+
+#define HEIF_CICP_UNSPECIFIED 2
+
+/* Code points of ITU-T H.273. */
+typedef struct
+{
+  guint16 primaries;
+  guint16 transfer;
+  guint16 matrix;
+  gboolean has_range;
+  gboolean full_range;
+} HeifCicp;
+
+#define HEIF_CICP_NONE                                       \
+  ((HeifCicp){ HEIF_CICP_UNSPECIFIED, HEIF_CICP_UNSPECIFIED, \
+      HEIF_CICP_UNSPECIFIED, FALSE, FALSE })
+
+/* @preferred, with what it leaves unspecified taken from @fallback. */
+HeifCicp heif_cicp_merge (HeifCicp preferred, HeifCicp fallback);
+
+/* HEIF_CICP_NONE when there is no 'colr' property of type 'nclx'. */
+HeifCicp heif_nclx_find (const GArray *properties);
+HeifProperty heif_nclx_new (HeifCicp colour);
+
+gboolean heif_ispe_find (
+    const GArray *properties, guint32 *width, guint32 *height);
+HeifProperty heif_ispe_new (guint32 width, guint32 height);
+
+gboolean heif_pasp_find (
+    const GArray *properties, guint32 *horizontal, guint32 *vertical);
+HeifProperty heif_pasp_new (guint32 horizontal, guint32 vertical);
+
+HeifProperty heif_pixi_new (guint channels, guint depth);
+
+typedef enum
+{
+  HEIF_AUXILIARY_NONE,
+  HEIF_AUXILIARY_ALPHA,
+  HEIF_AUXILIARY_DEPTH,
+  HEIF_AUXILIARY_GAIN_MAP,
+  HEIF_AUXILIARY_OTHER,
+} HeifAuxiliary;
+
+/* @type is "auxC" for an item and "auxi" for a sample entry. */
+HeifAuxiliary heif_auxiliary_find (const GArray *properties, const gchar *type);
+HeifProperty heif_alpha_property_new (void);
+
+/* The strings are NULL when absent or empty. */
+typedef struct
+{
+  gchar *language;
+  gchar *name;
+  gchar *description;
+  gchar *tags;
+} HeifDescription;
+
+void heif_udes_find (const GArray *properties, HeifDescription *description);
+HeifProperty heif_udes_new (const HeifDescription *description);
+void heif_description_clear (HeifDescription *description);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (HeifDescription, heif_description_clear)
+
+gchar *heif_elng_find (const GArray *properties);
+HeifProperty heif_elng_new (const gchar *language);
+
+/* The aperture within a picture of the given size; it may reach outside. */
+gboolean heif_clap_read (const HeifProperty *clap, gint64 width, gint64 height,
+    HeifRect *aperture, GError **error);
+
+/* Scales @width and @height in place. */
+gboolean heif_iscl_read (
+    const HeifProperty *iscl, gint64 *width, gint64 *height, GError **error);
+
+HeifProperty heif_clap_new (HeifRect aperture, gint64 width, gint64 height);
+HeifProperty heif_iscl_new (
+    guint16 from_width, guint16 from_height, guint16 width, guint16 height);
+HeifProperty heif_irot_new (guint quarters);
+HeifProperty heif_imir_new (gboolean left_right);
+
+gboolean heif_property_is_transform (const HeifProperty *property);
+
+/* Fails when @item has an essential property, or requires a type of reference,
+ * that is not understood here. */
+gboolean heif_item_check_essentials (const HeifItem *item, GError **error);
+
+/* Takes @body. */
+HeifProperty heif_property_new (
+    const gchar *type, GByteArray *body, gboolean essential);
+
+/* A reader on the body of the first property of @type, or one that has overrun.
+ */
+HeifReader heif_property_body (const GArray *properties, const gchar *type);
+
+/* NULL in place of an empty string. */
+gchar *heif_read_optional_string (HeifReader *reader);

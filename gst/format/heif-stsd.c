@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Sample entries (ISO/IEC 14496-12, 8.5.2, 12.1.3 and 12.2.3). */
+
+#include "heif-meta.h"
+#include "heif-movie.h"
+#include "heif-property.h"
+
+#define MAX_BOXES 64
+
+static void
+read_visual_fields (HeifSampleEntry *entry, HeifReader *body)
+{
+  heif_reader_skip (body, 16);
+  entry->width = heif_read_u16 (body);
+  entry->height = heif_read_u16 (body);
+  heif_reader_skip (body, 50);
+}
+
+/* QuickTime's versions 1 and 2 add fields. ISO's version 1, which needs version
+ * 1 of 'stsd', does not. */
+static void
+read_audio_fields (HeifSampleEntry *entry, HeifReader *body, guint stsd_version)
+{
+  guint version = heif_read_u16 (body);
+
+  heif_reader_skip (body, 6);
+  entry->channels = heif_read_u16 (body);
+  entry->bits = heif_read_u16 (body);
+  heif_read_u32 (body);
+  entry->rate = heif_read_u32 (body) >> 16;
+  if (version == 1 && stsd_version == 0)
+    heif_reader_skip (body, 16);
+  if (version == 2) {
+    gdouble rate = 0;
+
+    heif_read_u32 (body);
+    guint64 bits = heif_read_uint (body, 8);
+    memcpy (&rate, &bits, sizeof rate);
+    entry->rate = rate >= 1 && rate <= G_MAXINT ? (guint) rate : 0;
+    entry->channels = heif_read_u32 (body);
+    heif_read_u32 (body);
+    entry->bits = heif_read_u32 (body);
+    entry->lpcm_flags = heif_read_u32 (body);
+    heif_reader_skip (body, 8);
+  }
+}
+
+static void
+read_boxes (HeifSampleEntry *entry, HeifReader body)
+{
+  HeifBox box;
+
+  while (entry->boxes->len < MAX_BOXES && heif_box_next (&body, &box))
+    heif_properties_add (entry->boxes,
+        (HeifProperty){ box.type, heif_reader_copy (&box.body), FALSE });
+}
+
+static void
+complete_audio (HeifSampleEntry *entry, const HeifTrack *track)
+{
+  HeifReader pcm = heif_property_body (entry->boxes, "pcmC");
+  HeifReader rate = heif_property_body (entry->boxes, "srat");
+
+  read_boxes (entry, heif_property_body (entry->boxes, "wave"));
+  heif_reader_skip (&pcm, 5);
+  heif_read_full_box (&rate);
+  if (pcm.left > 0)
+    entry->bits = heif_read_u8 (&pcm);
+  else if (heif_is_any (entry->type, "in24 in32 fl32 fl64"))
+    entry->bits =
+        (guint) g_ascii_strtoull (HEIF_NAME (entry->type) + 2, NULL, 10);
+  if (rate.left >= 4)
+    entry->rate = heif_read_u32 (&rate);
+  /* The field has 16 bits; higher rates are told by the timescale. */
+  if (entry->rate == 0 ||
+      (track->timescale > G_MAXUINT16 &&
+          entry->rate == (track->timescale & G_MAXUINT16)))
+    entry->rate = track->timescale;
+}
+
+gboolean
+heif_stsd_read (
+    HeifTrack *track, HeifReader body, HeifReader dinf, GError **error)
+{
+  g_autoptr (GByteArray) places = heif_dinf_read (dinf);
+  guint version = heif_read_full_box (&body).version;
+  guint32 count = heif_read_u32 (&body);
+  gboolean audio = heif_is (track->handler, "soun");
+  HeifBox box;
+
+  if (count > HEIF_MAX_SAMPLE_ENTRIES)
+    return heif_fail (error, LIMIT,
+        "stsd: %u sample entries exceed the limit of %d", count,
+        HEIF_MAX_SAMPLE_ENTRIES);
+
+  while (track->entries->len < count && heif_box_next (&body, &box)) {
+    HeifSampleEntry *entry = g_new0 (HeifSampleEntry, 1);
+
+    entry->type = box.type;
+    entry->boxes = heif_properties_new ();
+    g_ptr_array_add (track->entries, entry);
+    heif_reader_skip (&box.body, 6);
+
+    guint place = heif_read_u16 (&box.body);
+    entry->in_other_file =
+        place > 0 && place <= places->len && !places->data[place - 1];
+    if (heif_track_is_visual (track))
+      read_visual_fields (entry, &box.body);
+    else if (audio)
+      read_audio_fields (entry, &box.body, version);
+    if (!heif_box_check (&box.body, HEIF_NAME (box.type), error))
+      return FALSE;
+    read_boxes (entry, box.body);
+    if (audio)
+      complete_audio (entry, track);
+  }
+  return track->entries->len > 0 ||
+      heif_fail (error, MALFORMED, "stsd: there is no sample entry");
+}

@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A track's edit list as spans of presentation time (ISO/IEC 14496-12, 8.6.6).
+ * Times are nanoseconds. */
+
+#pragma once
+
+#include "heif-track.h"
+
+/* Later than any time in a file, and safe to add to. */
+#define HEIF_FOREVER (G_MAXINT64 / 8)
+
+typedef enum
+{
+  HEIF_REPEAT_FINITE,
+  HEIF_REPEAT_FILE,
+  HEIF_REPEAT_ONCE,
+} HeifRepeat;
+
+typedef enum
+{
+  HEIF_SPAN_FORWARD,
+  HEIF_SPAN_DWELL,
+  HEIF_SPAN_REVERSE,
+} HeifSpanKind;
+
+typedef struct
+{
+  HeifSpanKind kind;
+  gint64 start;
+  gint64 end; /* HEIF_FOREVER: until the media ends */
+  gint64 media; /* the media time that is shown at `start` */
+  gdouble speed;
+} HeifSpan;
+
+typedef struct
+{
+  const HeifFile *file;
+  const HeifTrack *track;
+  GArray
+      *spans; /* HeifSpan of one pass; empty edits are the holes between them */
+  gint64 period; /* 0 when it plays once */
+  gint64 end;
+} HeifTimeline;
+
+gint64 heif_ticks_to_time (gint64 ticks, guint32 timescale);
+
+/* The last tick whose time is at most @time. */
+gint64 heif_time_to_ticks (gint64 time, guint32 timescale);
+
+/* @origin is the media time at which a track without edits begins. */
+HeifTimeline *heif_timeline_new (const HeifFile *file, const HeifTrack *track,
+    HeifRepeat repeat, gint64 origin);
+void heif_timeline_free (HeifTimeline *timeline);
+
+/* -1 when it is not known yet, HEIF_FOREVER for an endless loop. */
+gint64 heif_timeline_duration (const HeifTimeline *timeline);
+
+/* The first span that ends after @time or, when @backwards, the last that
+ * starts before it. */
+gboolean heif_timeline_find (const HeifTimeline *timeline, gint64 time,
+    gboolean backwards, HeifSpan *span);
+
+/* When the earliest sample of a fragmented file is decoded. A recording need
+ * not begin at zero. */
+gint64 heif_file_origin (const HeifFile *file);

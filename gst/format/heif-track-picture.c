@@ -1,0 +1,208 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "heif-track-picture.h"
+
+#include <math.h>
+
+#include "heif-brand.h"
+
+static const HeifSampleEntry *
+first_entry (const HeifTrack *track)
+{
+  return track->entries->pdata[0];
+}
+
+HeifRole
+heif_track_role (const HeifTrack *track)
+{
+  if (heif_is (track->handler, "soun"))
+    return HEIF_ROLE_AUDIO;
+  if (!heif_track_is_visual (track))
+    return HEIF_ROLE_PART;
+  if (heif_references_have (track->references, "thmb"))
+    return HEIF_ROLE_THUMBNAIL;
+  if (!heif_references_have (track->references, "auxl"))
+    return heif_is (track->handler, "auxv") ? HEIF_ROLE_PART : HEIF_ROLE_IMAGE;
+
+  /* Early AVIF writers left 'auxi' out, and wrote only alpha. */
+  HeifAuxiliary kind = heif_auxiliary_find (first_entry (track)->boxes, "auxi");
+  return kind == HEIF_AUXILIARY_NONE ? HEIF_ROLE_ALPHA
+                                     : heif_auxiliary_role (kind);
+}
+
+static gint
+compare_candidates (gconstpointer a, gconstpointer b)
+{
+  const HeifTrack *first = *(const HeifTrack *const *) a;
+  const HeifTrack *second = *(const HeifTrack *const *) b;
+
+  if (first->enabled != second->enabled)
+    return second->enabled - first->enabled;
+  return heif_is (second->handler, "pict") - heif_is (first->handler, "pict");
+}
+
+GPtrArray *
+heif_track_candidates (const HeifFile *file)
+{
+  GPtrArray *candidates = g_ptr_array_new ();
+
+  for (guint i = 0; i < file->tracks->len; i++) {
+    if (heif_track_role (file->tracks->pdata[i]) == HEIF_ROLE_IMAGE)
+      g_ptr_array_add (candidates, file->tracks->pdata[i]);
+  }
+  g_ptr_array_sort (candidates, compare_candidates);
+  return candidates;
+}
+
+HeifTrack *
+heif_track_alpha (const HeifFile *file, const HeifTrack *track)
+{
+  for (guint i = 0; i < file->tracks->len; i++) {
+    HeifTrack *other = file->tracks->pdata[i];
+
+    if (other != track && heif_track_role (other) == HEIF_ROLE_ALPHA &&
+        heif_references_include (other->references, "auxl", track->id))
+      return other;
+  }
+  return NULL;
+}
+
+gboolean
+heif_sample_entry_check (
+    const HeifTrack *track, const HeifSampleEntry *entry, GError **error)
+{
+  if (heif_is_any (entry->type, "encv enca"))
+    return heif_fail (
+        error, PROTECTED, "track %u is protected (encrypted)", track->id);
+  return !entry->in_other_file ||
+      heif_fail (error, UNSUPPORTED,
+          "track %u keeps its data in another file (dref), which is not opened",
+          track->id);
+}
+
+static gint
+sign (gint32 value)
+{
+  return (value > 0) - (value < 0);
+}
+
+static void
+add_orientation (const HeifFile *file, const HeifTrack *track, HeifItem *item)
+{
+  const gint32 *matrix = track->matrix;
+
+  for (guint quarters = 0; quarters < 4; quarters++) {
+    for (guint mirrored = 0; mirrored < 2; mirrored++) {
+      HeifView view = heif_view_of ((HeifRect){ 0 });
+
+      view = heif_view_unturn (
+          mirrored ? heif_view_unmirror (view, TRUE, 0, 0) : view, quarters, 0,
+          0);
+      if (view.xx != sign (matrix[0]) || view.xy != sign (matrix[1]) ||
+          view.yx != sign (matrix[2]) || view.yy != sign (matrix[3]))
+        continue;
+      if (quarters > 0)
+        heif_properties_add (item->properties, heif_irot_new (quarters));
+      if (mirrored)
+        heif_properties_add (item->properties, heif_imir_new (TRUE));
+      return;
+    }
+  }
+  if (matrix[0] || matrix[1] || matrix[2] || matrix[3])
+    heif_warn (file->warnings,
+        "tkhd: the matrix of track %u is ignored, since it turns by no right "
+        "angle",
+        track->id);
+}
+
+/* The track header and its matrix may stretch the picture. That is passed on as
+ * the shape of a pixel. */
+static void
+add_stretch (
+    const HeifTrack *track, const HeifSampleEntry *entry, HeifItem *item)
+{
+  const HeifProperty *clap = heif_properties_find (entry->boxes, "clap");
+  HeifRect shown = { 0, 0, entry->width, entry->height };
+  gdouble across = hypot (track->matrix[0], track->matrix[1]);
+  gdouble down = hypot (track->matrix[2], track->matrix[3]);
+
+  if (heif_properties_find (entry->boxes, "pasp") || track->entries->len > 1 ||
+      across == 0 || down == 0)
+    return;
+  /* Some writers give the header the size from before the crop or after the
+   * turn. */
+  if (clap &&
+      !(track->width >> 16 == entry->width &&
+          track->height >> 16 == entry->height))
+    heif_clap_read (clap, entry->width, entry->height, &shown, NULL);
+  if (track->matrix[0] == 0 && track->width >> 16 == shown.height &&
+      track->height >> 16 == shown.width)
+    return;
+
+  gdouble horizontal =
+      (track->width >> 16) * (gdouble) shown.height * across / down;
+  gdouble vertical = (track->height >> 16) * (gdouble) shown.width;
+  if (horizontal >= 1 && vertical >= 1 && horizontal < G_MAXINT &&
+      vertical < G_MAXINT &&
+      fabs (horizontal - vertical) > (gdouble) MAX (shown.width, shown.height))
+    heif_properties_add (item->properties,
+        heif_pasp_new ((guint32) horizontal, (guint32) vertical));
+}
+
+static HeifItem *
+add_frame_item (HeifFile *frame, guint32 id, const HeifTrack *track,
+    guint index, GError **error)
+{
+  const HeifSampleEntry *entry =
+      track->entries->pdata[track->samples[index].entry];
+
+  if (!heif_sample_entry_check (track, entry, error))
+    return NULL;
+  if (!heif_codec_of_type (entry->type)) {
+    heif_set_error (error, UNSUPPORTED, "track %u has the unknown codec '%s'",
+        track->id, HEIF_NAME (entry->type));
+    return NULL;
+  }
+
+  HeifItem *item = heif_file_add_item (frame, id, entry->type);
+  heif_properties_add (
+      item->properties, heif_ispe_new (entry->width, entry->height));
+  for (guint i = 0; i < entry->boxes->len; i++) {
+    const HeifProperty *box = &g_array_index (entry->boxes, HeifProperty, i);
+
+    if (!heif_is_any (box->type, "btrt fiel"))
+      heif_properties_add_copy (item->properties, box);
+  }
+  return item;
+}
+
+HeifFile *
+heif_track_describe_frame (const HeifFile *file, const HeifTrack *track,
+    const HeifTrack *alpha, guint index, GError **error)
+{
+  g_autoptr (HeifFile) frame = heif_file_new (&file->limits);
+  HeifItem *item = add_frame_item (frame, HEIF_FRAME_ITEM, track, index, error);
+
+  if (!item)
+    return NULL;
+  add_stretch (track, track->entries->pdata[track->samples[index].entry], item);
+  add_orientation (file, track, item);
+
+  if (alpha) {
+    HeifItem *plane =
+        add_frame_item (frame, HEIF_FRAME_ALPHA_ITEM, alpha, index, error);
+
+    if (!plane)
+      return NULL;
+    plane->hidden = TRUE;
+    heif_properties_add (plane->properties, heif_alpha_property_new ());
+    if (heif_properties_find (plane->properties, "clap"))
+      add_orientation (file, track, plane);
+    heif_file_add_reference (frame, plane, heif_fourcc ("auxl"), item->id);
+    if (heif_references_have (track->references, "prem"))
+      heif_file_add_reference (frame, item, heif_fourcc ("prem"), plane->id);
+  }
+  frame->primary_id = item->id;
+  heif_file_choose_brands (frame);
+  return g_steal_pointer (&frame);
+}

@@ -1,0 +1,124 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The model of a track. */
+
+#pragma once
+
+#include "heif-file.h"
+
+#define HEIF_INDEFINITE G_MAXUINT64
+#define HEIF_MAX_SAMPLE_ENTRIES 0x3fff
+#define HEIF_MAX_SAMPLE_OFFSET ((G_GUINT64_CONSTANT (1) << 48) - 1)
+
+typedef struct
+{
+  guint64 offset : 48;
+  guint64 entry : 14; /* index of its sample entry, from 0 */
+  guint64 sync : 1;
+  guint64 hidden : 1; /* decoded but never shown */
+  gint64 dts;
+  guint32 size;
+  gint32 cts_offset;
+} HeifSample;
+
+/* With a quarter more for growth, a table stays below 32 bytes a sample. */
+G_STATIC_ASSERT (sizeof (HeifSample) == 24);
+
+typedef struct
+{
+  HeifFourcc type;
+  gboolean in_other_file;
+  guint width; /* visual */
+  guint height;
+  guint channels; /* audio */
+  guint bits;
+  guint rate;
+  guint32 lpcm_flags;
+  GArray *boxes; /* HeifProperty */
+} HeifSampleEntry;
+
+typedef struct
+{
+  guint64 duration; /* in the movie's timescale; 0: the rest of the media */
+  gint64 media_time; /* -1: an empty edit */
+  gint32 rate; /* 16.16 */
+} HeifEdit;
+
+typedef struct
+{
+  guint32 entry;
+  guint32 duration;
+  guint32 size;
+  guint32 flags;
+} HeifSampleDefaults;
+
+typedef struct
+{
+  guint32 id;
+  HeifFourcc handler;
+  gboolean enabled;
+  guint alternate_group;
+  gint32 matrix[4]; /* a, b, c, d */
+  guint32 width; /* 16.16 */
+  guint32 height;
+  guint64 duration; /* in the movie's timescale, or HEIF_INDEFINITE */
+  guint32 timescale;
+  gchar language[4];
+  GArray *references; /* HeifReference */
+  GArray *edits; /* HeifEdit */
+  gboolean repeats;
+  GPtrArray *entries; /* HeifSampleEntry */
+  HeifSampleDefaults defaults;
+
+  HeifSample *samples; /* in decoding order. PCM frames are joined into runs. */
+  guint n_samples;
+  guint capacity;
+  gint64 end_dts;
+  gint64 end_cts;
+  gint32 least_offset; /* of cts from dts; at most 0 */
+  gint32 most_offset; /* at least 0 */
+  gboolean all_sync;
+  gboolean any_hidden;
+  gboolean in_file_order;
+} HeifTrack;
+
+HeifTrack *heif_track_new (void);
+void heif_track_free (HeifTrack *track);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifTrack, heif_track_free)
+
+HeifTrack *heif_file_track (const HeifFile *file, guint32 id);
+
+/* Makes room for @count more samples, within the file's limit. */
+gboolean heif_track_reserve (
+    HeifFile *file, HeifTrack *track, guint64 count, GError **error);
+
+/* Adds a sample at `end_dts`. @entry counts from 1, as files do. */
+gboolean heif_track_append (HeifFile *file, HeifTrack *track, guint64 offset,
+    guint32 size, guint64 duration, gint32 cts_offset, guint32 entry,
+    gboolean sync, GError **error);
+
+/* Forgets the samples from @index on. */
+void heif_track_cut (HeifFile *file, HeifTrack *track, guint index);
+
+/* The bytes of one frame of a PCM track; 0 for any other. */
+guint heif_track_pcm_frame_size (const HeifTrack *track);
+
+/* The most PCM frames that are joined into one sample. */
+#define HEIF_PCM_RUN 2048
+
+static inline gboolean
+heif_track_is_visual (const HeifTrack *track)
+{
+  return heif_is_any (track->handler, "pict vide auxv");
+}
+
+static inline gint64
+heif_sample_cts (const HeifSample *sample)
+{
+  return sample->dts + sample->cts_offset;
+}
+
+/* From its composition time to that of the next sample shown. */
+gint64 heif_track_sample_duration (const HeifTrack *track, guint index);
+
+/* The sample that is showing at @cts, or else the first. */
+guint heif_track_sample_at (const HeifTrack *track, gint64 cts);

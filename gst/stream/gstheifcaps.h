@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The caps that travel between the elements. */
+
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "format/heif-codec.h"
+
+#define GST_HEIF_STILL_CAPS "image/heif"
+#define GST_HEIF_SEQUENCE_CAPS "image/heif-sequence"
+#define GST_HEIF_AVIF_CAPS "image/avif"
+#define GST_HEIF_FILE_CAPS \
+  GST_HEIF_STILL_CAPS "; " GST_HEIF_SEQUENCE_CAPS "; " GST_HEIF_AVIF_CAPS
+#define GST_HEIF_METADATA_CAPS "meta/x-heif-metadata"
+#define GST_HEIF_PICTURE_CAPS "image/x-heif-picture"
+#define GST_HEIF_TEXT_CAPS "meta/x-heif-text"
+#define GST_HEIF_REGIONS_CAPS "meta/x-heif-regions"
+#define GST_HEIF_ANNOTATION_CAPS GST_HEIF_TEXT_CAPS "; " GST_HEIF_REGIONS_CAPS
+
+/* A link without a pad name takes the first template that fits, and
+ * heifjsonparse does not know its kind until it reads. So text pads take both.
+ */
+#define GST_HEIF_ANNOTATION_TEMPLATES                                      \
+  GST_STATIC_PAD_TEMPLATE ("text_%u", GST_PAD_SINK, GST_PAD_REQUEST,       \
+      GST_STATIC_CAPS (GST_HEIF_ANNOTATION_CAPS)),                         \
+      GST_STATIC_PAD_TEMPLATE ("region_%u", GST_PAD_SINK, GST_PAD_REQUEST, \
+          GST_STATIC_CAPS (GST_HEIF_REGIONS_CAPS))
+
+/* Only coded caps with this field match heifdec's template, which keeps
+ * autopluggers from giving it ordinary video. */
+#define GST_HEIF_MARK "from-heif"
+
+const gchar *gst_heif_media_type (const HeifCodec *codec);
+const HeifCodec *gst_heif_codec_of_caps (const GstCaps *caps);
+
+/* For data as an item or sample of @type stores it. */
+GstCaps *gst_heif_stored_caps (const HeifCodec *codec, HeifFourcc type,
+    GBytes *config, const HeifCodedFormat *format);
+
+/* For data as HeifCodec.to_stream gives it. */
+GstCaps *gst_heif_decoder_caps (
+    const HeifCodec *codec, GBytes *config, const HeifCodedFormat *format);
+
+/* What @colour leaves unspecified becomes BT.601 with sRGB's primaries and
+ * curve. */
+GstVideoColorimetry gst_heif_colorimetry (HeifCicp colour);
+
+/* HEIF_CICP_NONE for caps without colorimetry. */
+HeifCicp gst_heif_cicp_of_caps (const GstCaps *caps);
+
+/* Adds the coded item that @caps describe, holding @data, and makes it the
+ * primary one. */
+HeifItem *gst_heif_add_coded_item (
+    HeifFile *file, const GstCaps *caps, GBytes *data, GError **error);
