@@ -40,4 +40,5 @@ plugins = []
 
 subdir('gst')
 subdir('ext')
+alias_target('plugins', plugins)
 subdir('tests')

@@ -123,9 +123,10 @@ box_of (const GstHeifPainter *painter, const HeifText *text,
 /* Only the lines that can be seen: a path has no use for the rest. */
 static cairo_path_t *
 trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
-    gdouble y, GstHeifBox *box)
-{
-  cairo_t *cairo = cairo_create (painter->tile);
+    gdouble y, const GstHeifBox *box) {
+  /* Cairo drops glyphs that lie far outside a surface, and this one has no bounds. */
+  cairo_surface_t *endless = cairo_recording_surface_create(CAIRO_CONTENT_ALPHA, NULL);
+  cairo_t *cairo = cairo_create(endless);
   PangoLayoutIter *iter = pango_layout_get_iter (layout);
 
   do {
@@ -143,7 +144,8 @@ trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
 
   cairo_path_t *path = cairo_copy_path (cairo);
   pango_layout_iter_free (iter);
-  cairo_destroy (cairo);
+  cairo_destroy(cairo);
+  cairo_surface_destroy(endless);
   return path;
 }
 

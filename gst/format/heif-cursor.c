@@ -227,12 +227,10 @@ give_sample (HeifCursor *cursor)
         span, time_of (cursor, sample->dts + track->least_offset)),
     .duration = ABS (ends - begins), .sync = is_sync (cursor, index) };
 
-  /* A reversed span plays as if its samples had been stored that way. */
-  step.discontinuous = index == cursor->run_start &&
-      (cursor->backwards || span->kind != HEIF_SPAN_REVERSE);
+  /* Out of their order, even sync samples do not continue each other's bitstream. */
+  step.discontinuous = index == cursor->run_start || span->kind == HEIF_SPAN_REVERSE;
   if (span->kind == HEIF_SPAN_REVERSE) {
     step.dts = step.pts;
-    step.discontinuous = cursor->backwards;
   } else if (span->kind == HEIF_SPAN_DWELL && cts == cursor->first_tick) {
     step.duration = span->end - span->start;
   } else if (span->kind == HEIF_SPAN_DWELL && cts > cursor->first_tick) {

@@ -102,13 +102,11 @@ show_ready (GstHeifSequence *sequence, gboolean drained)
   return result;
 }
 
-static void
-release_waiting_frames (GstHeifSequence *sequence)
-{
+static void release_waiting_frames(GstHeifSequence *sequence) {
   GstVideoCodecFrame *frame = NULL;
 
-  while ((frame = gst_video_decoder_get_oldest_frame (sequence->decoder)))
-    gst_video_decoder_release_frame (sequence->decoder, frame);
+  while ((frame = gst_video_decoder_get_oldest_frame(sequence->decoder)) && frame != sequence->arriving) gst_video_decoder_release_frame(sequence->decoder, frame);
+  if (frame) gst_video_codec_frame_unref(frame);
 }
 
 static void
@@ -231,6 +229,16 @@ gst_heif_sequence_decode (GstHeifSequence *sequence, GstVideoCodecState *input,
 {
   g_autoptr (GError) error = NULL;
 
+  /* What follows a jump does not continue the bitstream, and its picture order starts anew. */
+  if (GST_BUFFER_IS_DISCONT(frame->input_buffer) && GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT(frame)) {
+    sequence->arriving = frame;
+    GstFlowReturn flow = gst_heif_sequence_drain(sequence);
+    sequence->arriving = NULL;
+    if (flow != GST_FLOW_OK && flow != GST_FLOW_EOS) {
+      gst_video_decoder_release_frame(sequence->decoder, frame);
+      return flow;
+    }
+  }
   if (sequence->awaits_key_frame &&
       !GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame)) {
     gst_video_decoder_release_frame (sequence->decoder, frame);

@@ -46,8 +46,22 @@ set_frame_rate (GstCaps *caps, const HeifTrack *track)
       caps, "framerate", GST_TYPE_FRACTION, numerator, denominator, NULL);
 }
 
-static gboolean
-load_sample (const GstHeifSession *session, HeifFile *frame, guint32 id,
+/* They show hidden samples, put reversed ones back in order, and cannot change their codec. A stream keeps its kind of caps, so a later sample entry that might need heifdec counts too. */
+static gboolean suits_stock_decoders(const HeifTrack *track) {
+  const HeifSampleEntry *first = track->entries->pdata[0];
+
+  for (guint i = 0; i < track->edits->len; i++) {
+    if (g_array_index(track->edits, HeifEdit, i).rate < 0) return FALSE;
+  }
+  for (guint i = 1; i < track->entries->len; i++) {
+    const HeifSampleEntry *entry = track->entries->pdata[i];
+
+    if (entry->type != first->type || heif_properties_find(entry->boxes, "clap") || heif_properties_find(entry->boxes, "colr")) return FALSE;
+  }
+  return !track->any_hidden;
+}
+
+static gboolean load_sample(const GstHeifSession *session, HeifFile *frame, guint32 id,
     const HeifTrack *track, guint index, GError **error)
 {
   HeifItem *item = heif_file_item (frame, id);
@@ -102,14 +116,7 @@ gst_heif_track_format_init (GstHeifTrackFormat *format,
   if (!header)
     return FALSE;
 
-  /* Stock decoders show hidden samples, and cannot change their codec. */
-  gboolean one_codec = TRUE;
-  for (guint i = 1; i < track->entries->len; i++)
-    one_codec &= ((const HeifSampleEntry *) track->entries->pdata[i])->type ==
-        ((const HeifSampleEntry *) track->entries->pdata[0])->type;
-  if (format->frame->primary_id == HEIF_FRAME_ITEM && !track->any_hidden &&
-      one_codec)
-    format->plain_caps = gst_heif_plain_caps (format->plan);
+  if (format->frame->primary_id == HEIF_FRAME_ITEM && suits_stock_decoders(track)) format->plain_caps = gst_heif_plain_caps(format->plan);
 
   format->picture_caps =
       gst_heif_picture_caps (format->plan, part.width, part.height);

@@ -61,18 +61,7 @@ set_visual_caps (TrackStream *self, guint index, GError **error)
           self->alpha, index, self->crops ? &self->crop : NULL, error))
     return FALSE;
 
-  /* A stream keeps its kind of caps, so it is plain only if all of it is. */
-  gboolean plain =
-      format.plain_caps && !gst_heif_stream_sends_pictures (stream);
-  for (guint i = 0; plain && !stream->caps && i < self->track->entries->len &&
-       self->track->entries->len > 1;
-       i++) {
-    const GArray *boxes =
-        ((const HeifSampleEntry *) self->track->entries->pdata[i])->boxes;
-
-    plain = !heif_properties_find (boxes, "clap") &&
-        !heif_properties_find (boxes, "colr");
-  }
+  gboolean plain = format.plain_caps && !gst_heif_stream_sends_pictures(stream);
   if (stream->caps && !gst_heif_stream_sends_pictures (stream) && !plain)
     return heif_fail (error, UNSUPPORTED,
         "track %u changes to a form that needs heifdec; link heifdemux to it "

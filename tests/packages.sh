@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# Sourced by the scripts: installs what is missing from Debian, and builds.
+
+BUILD_PACKAGES=(
+  gcc libc6-dev meson ninja-build pkg-config zlib1g-dev
+  libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
+  libpango1.0-dev libcairo2-dev libjson-glib-dev libdav1d-dev libavcodec-dev
+  gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
+  gstreamer1.0-plugins-bad fonts-dejavu-core
+)
+
+# The tests make their input with these programs, and check against them.
+TEST_PACKAGES=(
+  ffmpeg libheif-examples libavif-bin nginx-light
+  gstreamer1.0-libav gstreamer1.0-plugins-base-apps
+)
+
+install_packages() {
+  local package missing=() as_root=()
+
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian. Install the equivalents of: $*" >&2
+    return 0
+  fi
+  for package in "$@"; do
+    if [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) != installed ]]; then
+      missing+=("$package")
+    fi
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  ((EUID == 0)) || as_root=(sudo)
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+install_build_packages() {
+  install_packages "${BUILD_PACKAGES[@]}"
+}
+
+install_test_packages() {
+  install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
+}
+
+# configure SOURCE BUILD [MESON OPTION ...]
+configure() {
+  local source=$1 build=$2 log
+  shift 2
+
+  if [[ -f $build/build.ninja ]]; then
+    (($# == 0)) || meson configure "$build" "$@" >/dev/null
+  elif ! log=$(meson setup "$build" "$source" --auto-features=enabled "$@" 2>&1); then
+    echo "$log" >&2
+    return 1
+  fi
+}
