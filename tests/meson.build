@@ -1,0 +1,53 @@
+test_deps = [gst_video_dep, gst_base_dep, gst_pbutils_dep, math_dep]
+foreach name : ['gstreamer-check-1.0', 'gstreamer-app-1.0', 'gio-2.0']
+  test_deps += dependency(name, required: get_option('tests'))
+  if not test_deps[-1].found()
+    subdir_done()
+  endif
+endforeach
+
+support = static_library('support',
+  'check/support/arena.c',
+  'check/support/boxes.c',
+  'check/support/encode.c',
+  'check/support/movies.c',
+  'check/support/pipelines.c',
+  'check/support/planes.c',
+  'check/support/stills.c',
+  dependencies: test_deps,
+)
+
+test_env = environment({
+  'GST_PLUGIN_PATH': meson.project_build_root() / 'gst' + ':' + meson.project_build_root() / 'ext',
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'CK_VERBOSITY': 'normal',
+  'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
+})
+
+# Each suite, and the optional plugins that it needs.
+suites = {
+  'codecs': ['dav1d', 'avcodec'],
+  'items': [],
+  'pictures': ['avcodec'],
+  'players': [],
+  'progressive': ['dav1d', 'avcodec'],
+  'refusals': [],
+  'seeking': [],
+  'sequences': ['dav1d', 'avcodec'],
+  'streaming': [],
+}
+
+foreach name, needs : suites
+  possible = true
+  foreach feature : needs
+    possible = possible and feature in built_features
+  endforeach
+  if possible
+    test(name,
+      executable(name, 'check' / name + '.c', link_with: support, dependencies: test_deps),
+      env: test_env,
+      depends: plugins,
+      timeout: 900,
+    )
+  endif
+endforeach

@@ -123,10 +123,13 @@ box_of (const GstHeifPainter *painter, const HeifText *text,
 /* Only the lines that can be seen: a path has no use for the rest. */
 static cairo_path_t *
 trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
-    gdouble y, const GstHeifBox *box) {
-  /* Cairo drops glyphs that lie far outside a surface, and this one has no bounds. */
-  cairo_surface_t *endless = cairo_recording_surface_create(CAIRO_CONTENT_ALPHA, NULL);
-  cairo_t *cairo = cairo_create(endless);
+    gdouble y, const GstHeifBox *box)
+{
+  /* Cairo drops glyphs that lie far outside a surface, and this one has no
+   * bounds. */
+  cairo_surface_t *endless =
+      cairo_recording_surface_create (CAIRO_CONTENT_ALPHA, NULL);
+  cairo_t *cairo = cairo_create (endless);
   PangoLayoutIter *iter = pango_layout_get_iter (layout);
 
   do {
@@ -144,8 +147,8 @@ trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
 
   cairo_path_t *path = cairo_copy_path (cairo);
   pango_layout_iter_free (iter);
-  cairo_destroy(cairo);
-  cairo_surface_destroy(endless);
+  cairo_destroy (cairo);
+  cairo_surface_destroy (endless);
   return path;
 }
 

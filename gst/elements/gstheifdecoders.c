@@ -25,7 +25,6 @@ can_serve (GstPluginFeature *feature, gpointer caps)
 {
   return GST_IS_ELEMENT_FACTORY (feature) &&
       gst_plugin_feature_get_rank (feature) >= GST_RANK_MARGINAL &&
-      !g_str_equal (GST_OBJECT_NAME (feature), "heifdec") &&
       gst_element_factory_list_is_type (
           GST_ELEMENT_FACTORY (feature), GST_ELEMENT_FACTORY_TYPE_DECODER) &&
       gst_element_factory_can_sink_any_caps (
@@ -121,6 +120,27 @@ gst_heif_decoder_suits (GstElementFactory *factory, const HeifCoded *coded)
     }
   }
   return FALSE;
+}
+
+/* The stock software decoder for AV1 takes three times as long as dav1d, and
+ * that for JPEG loses chroma. */
+gboolean
+gst_heif_stock_decoder_will_do (const HeifCoded *coded)
+{
+  GList *decoders = gst_heif_decoders_list (coded->codec, NULL);
+  gboolean ours_is_better =
+      coded->codec->id == HEIF_CODEC_AV1 || coded->codec->id == HEIF_CODEC_JPEG;
+  const GList *best = decoders;
+
+  if (best && !ours_is_better &&
+      gst_plugin_feature_get_rank (best->data) == GST_RANK_NONE)
+    best = best->next;
+
+  gboolean will_do = best &&
+      gst_plugin_feature_get_rank (best->data) > GST_RANK_NONE &&
+      gst_heif_decoder_suits (best->data, coded);
+  gst_plugin_feature_list_free (decoders);
+  return will_do;
 }
 
 const HeifCodec *

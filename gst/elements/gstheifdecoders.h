@@ -17,6 +17,10 @@ gboolean gst_heif_decoder_is_hardware (GstElementFactory *factory);
 gboolean gst_heif_decoder_suits (
     GstElementFactory *factory, const HeifCoded *coded);
 
+/* Whether an autoplugger would find a decoder for @coded that does as well as
+ * heifdec. */
+gboolean gst_heif_stock_decoder_will_do (const HeifCoded *coded);
+
 /* A codec of @plan for which no decoder is installed, or NULL. */
 const HeifCodec *gst_heif_decoders_find_missing (const HeifPlan *plan);
 

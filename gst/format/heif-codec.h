@@ -50,6 +50,7 @@ typedef struct
 typedef struct
 {
   HeifCodecId id;
+  const gchar *nick;
   const gchar *name;
   const gchar *types; /* of items and sample entries; the first is written */
   const gchar *config_type;

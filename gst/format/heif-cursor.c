@@ -227,8 +227,10 @@ give_sample (HeifCursor *cursor)
         span, time_of (cursor, sample->dts + track->least_offset)),
     .duration = ABS (ends - begins), .sync = is_sync (cursor, index) };
 
-  /* Out of their order, even sync samples do not continue each other's bitstream. */
-  step.discontinuous = index == cursor->run_start || span->kind == HEIF_SPAN_REVERSE;
+  /* Out of their order, even sync samples do not continue each other's
+   * bitstream. */
+  step.discontinuous =
+      index == cursor->run_start || span->kind == HEIF_SPAN_REVERSE;
   if (span->kind == HEIF_SPAN_REVERSE) {
     step.dts = step.pts;
   } else if (span->kind == HEIF_SPAN_DWELL && cts == cursor->first_tick) {

@@ -7,11 +7,11 @@
 #define TRANSFORMS "clap irot imir iscl"
 
 /* Those that are acted on, and those that only describe. */
-#define UNDERSTOOD_PROPERTIES                                              \
-  TRANSFORMS                                                               \
-      " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
-      " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
-      "mdft elng txlo prdi sstr cmin cmex"
+#define UNDERSTOOD_PROPERTIES                                          \
+  TRANSFORMS                                                           \
+  " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
+  " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
+  "mdft elng txlo prdi sstr cmin cmex"
 #define UNDERSTOOD_REFERENCES "dimg pred auxl prem thmb cdsc iloc base text"
 
 static const struct

@@ -5,7 +5,6 @@
 #include "heif-brand.h"
 
 #define SECOND G_GINT64_CONSTANT (1000000000)
-#define RATE_ONE 65536.0
 
 gint64
 heif_ticks_to_time (gint64 ticks, guint32 timescale)
@@ -87,7 +86,7 @@ add_edit (HeifTimeline *timeline, const HeifEdit *edit, gint64 start)
   HeifSpan span = { edit->rate == 0 ? HEIF_SPAN_DWELL : HEIF_SPAN_FORWARD,
     start, MIN (start + movie_time (file, edit->duration), HEIF_FOREVER),
     heif_ticks_to_time (edit->media_time, track->timescale),
-    edit->rate == 0 ? 1 : ABS (edit->rate / RATE_ONE) };
+    edit->rate == 0 ? 1 : ABS ((gdouble) edit->rate / HEIF_RATE_ONE) };
 
   if (edit->media_time < 0)
     return span.end;

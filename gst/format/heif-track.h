@@ -5,6 +5,7 @@
 
 #include "heif-file.h"
 
+#define HEIF_RATE_ONE 0x10000
 #define HEIF_INDEFINITE G_MAXUINT64
 #define HEIF_MAX_SAMPLE_ENTRIES 0x3fff
 #define HEIF_MAX_SAMPLE_OFFSET ((G_GUINT64_CONSTANT (1) << 48) - 1)

@@ -17,6 +17,31 @@ static const gchar *const media_types[HEIF_N_CODECS] = {
   [HEIF_CODEC_LAYERED_HEVC] = "video/x-lhevc",
 };
 
+gboolean
+gst_heif_answer_caps_query (GstQuery *query, const gchar *taken)
+{
+  GstCaps *asked = NULL;
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS &&
+      GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
+    return FALSE;
+
+  g_autoptr (GstCaps) caps = gst_caps_from_string (taken);
+  if (GST_QUERY_TYPE (query) == GST_QUERY_ACCEPT_CAPS) {
+    gst_query_parse_accept_caps (query, &asked);
+    gst_query_set_accept_caps_result (
+        query, gst_caps_can_intersect (asked, caps));
+    return TRUE;
+  }
+
+  gst_query_parse_caps (query, &asked);
+  g_autoptr (GstCaps) result = asked
+      ? gst_caps_intersect_full (asked, caps, GST_CAPS_INTERSECT_FIRST)
+      : gst_caps_ref (caps);
+  gst_query_set_caps_result (query, result);
+  return TRUE;
+}
+
 const gchar *
 gst_heif_media_type (const HeifCodec *codec)
 {

@@ -27,9 +27,9 @@
       GST_STATIC_PAD_TEMPLATE ("region_%u", GST_PAD_SINK, GST_PAD_REQUEST, \
           GST_STATIC_CAPS (GST_HEIF_REGIONS_CAPS))
 
-/* Only coded caps with this field match heifdec's template, which keeps
- * autopluggers from giving it ordinary video. */
-#define GST_HEIF_MARK "from-heif"
+/* For a sink pad that takes more by hand than its template shows to
+ * autopluggers. FALSE if @query is not about caps. */
+gboolean gst_heif_answer_caps_query (GstQuery *query, const gchar *taken);
 
 const gchar *gst_heif_media_type (const HeifCodec *codec);
 const HeifCodec *gst_heif_codec_of_caps (const GstCaps *caps);

@@ -44,8 +44,9 @@ GstFlowReturn gst_heif_library_decoder_finish (GstHeifLibraryDecoder *self,
  * out. */
 void gst_heif_release_lost_frames (GstVideoDecoder *decoder, guint32 latest);
 
-#define GST_HEIF_DEEP_PLANAR_FORMATS                                          \
-  GST_VIDEO_NE (I420_10)                                                      \
-  ", " GST_VIDEO_NE (I422_10) ", " GST_VIDEO_NE (Y444_10) ", " GST_VIDEO_NE ( \
-      I420_12) ", " GST_VIDEO_NE (I422_12) ", " GST_VIDEO_NE (Y444_12) ","    \
-                                                                       " " GST_VIDEO_NE (GRAY16)
+#define GST_HEIF_DEEP_PLANAR_FORMATS                                                      \
+  GST_VIDEO_NE (I420_10)                                                                  \
+  ", " GST_VIDEO_NE (I422_10) ", " GST_VIDEO_NE (Y444_10) ", " GST_VIDEO_NE (             \
+      I420_12) ", " GST_VIDEO_NE (I422_12) ", " GST_VIDEO_NE (Y444_12) ","                \
+                                                                       " " GST_VIDEO_NE ( \
+                                                                           GRAY16)

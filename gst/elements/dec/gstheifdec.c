@@ -12,7 +12,15 @@
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
 
-#define MARKED ", " GST_HEIF_MARK " = (boolean) true"
+#define TEMPLATE_CAPS GST_HEIF_PICTURE_CAPS "; " GST_HEIF_FILE_CAPS
+
+/* Taken when linked by hand. In the template they would draw ordinary video
+ * away from its usual decoders. */
+#define CODED_CAPS                                                 \
+  "video/x-h265, stream-format = { hvc1, hev1 }, alignment = au; " \
+  "video/x-h264, stream-format = { avc, avc3 }, alignment = au; "  \
+  "video/x-av1, stream-format = obu-stream, alignment = tu; "      \
+  "image/jpeg; image/x-jpc"
 
 enum
 {
@@ -42,23 +50,13 @@ struct _GstHeifDec
 
 G_DEFINE_TYPE (GstHeifDec, gst_heif_dec, GST_TYPE_VIDEO_DECODER);
 
-/* Above the stock decoders, for the streams that heifdemux has marked. */
 GST_ELEMENT_REGISTER_DEFINE (
-    heifdec, "heifdec", GST_RANK_PRIMARY + 1, gst_heif_dec_get_type ());
+    heifdec, "heifdec", GST_RANK_PRIMARY, gst_heif_dec_get_type ());
 
 #define PARENT_CLASS GST_VIDEO_DECODER_CLASS (gst_heif_dec_parent_class)
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
-    GST_PAD_SINK, GST_PAD_ALWAYS,
-    GST_STATIC_CAPS (GST_HEIF_PICTURE_CAPS
-        "; " GST_HEIF_FILE_CAPS "; "
-        "video/x-h265, stream-format = { hvc1, hev1 }, alignment = au" MARKED
-        "; "
-        "video/x-h264, stream-format = { avc, avc3 }, alignment = au" MARKED
-        "; "
-        "video/x-av1, stream-format = obu-stream, alignment = tu" MARKED "; "
-        "image/jpeg" MARKED "; "
-        "image/x-jpc" MARKED));
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
+    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (TEMPLATE_CAPS));
 
 static gboolean
 is_sequence (const GstCaps *caps)
@@ -76,6 +74,10 @@ handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame *frame)
 {
   GstHeifDec *self = GST_HEIF_DEC (decoder);
 
+  if (gst_buffer_get_size (frame->input_buffer) == 0) {
+    gst_video_decoder_release_frame (decoder, frame);
+    return GST_FLOW_OK;
+  }
   if (self->input && is_sequence (self->input->caps))
     return gst_heif_sequence_decode (&self->sequence, self->input, frame);
   return gst_heif_still_decode (&self->still, self->input, frame);
@@ -160,6 +162,19 @@ finish_file (GstHeifDec *self)
     GST_ELEMENT_FLOW_ERROR (self, flow);
 }
 
+/* Playing backwards, the base class keeps a run of frames until the next
+ * discontinuity, and would clip it by the segment that comes between. */
+static void
+finish_reverse_run (GstHeifDec *self)
+{
+  if (self->parent.input_segment.rate > 0)
+    return;
+
+  GstBuffer *marker = gst_buffer_new ();
+  GST_BUFFER_FLAG_SET (marker, GST_BUFFER_FLAG_DISCONT);
+  self->parent_chain (self->parent.sinkpad, GST_OBJECT (self), marker);
+}
+
 static gboolean
 sink_event (GstVideoDecoder *decoder, GstEvent *event)
 {
@@ -175,6 +190,7 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
               gst_caps_get_structure (caps, 0), GST_HEIF_PICTURE_CAPS);
       break;
     case GST_EVENT_SEGMENT:
+      finish_reverse_run (self);
       event = segment_in_time (event);
       break;
     case GST_EVENT_EOS:
@@ -193,14 +209,11 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
 
 /* Downstream's wishes say nothing about the coded size, which may be turned or
  * cropped. */
-static GstCaps *
-getcaps (GstVideoDecoder *decoder, GstCaps *filter)
+static gboolean
+sink_query (GstVideoDecoder *decoder, GstQuery *query)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_pad_template_caps (decoder->sinkpad);
-
-  return filter
-      ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
-      : g_steal_pointer (&caps);
+  return gst_heif_answer_caps_query (query, TEMPLATE_CAPS "; " CODED_CAPS) ||
+      PARENT_CLASS->sink_query (decoder, query);
 }
 
 static gboolean
@@ -324,7 +337,7 @@ gst_heif_dec_class_init (GstHeifDecClass *klass)
   decoder_class->finish = drain;
   decoder_class->flush = flush;
   decoder_class->sink_event = sink_event;
-  decoder_class->getcaps = getcaps;
+  decoder_class->sink_query = sink_query;
   decoder_class->transform_meta = transform_meta;
   decoder_class->decide_allocation = decide_allocation;
 

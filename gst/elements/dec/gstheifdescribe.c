@@ -92,7 +92,7 @@ describe_overlay (const HeifNode *node)
     .colour = HEIF_CICP_NONE };
 
   for (guint i = 0; i < node->n_inputs; i++) {
-    if (!node->inputs[i].node->has_data)
+    if (!node->inputs[i].node->has_data && node->has_data)
       continue;
 
     GstHeifDescription layer = gst_heif_describe (node->inputs[i].node);

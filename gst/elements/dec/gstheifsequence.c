@@ -60,9 +60,7 @@ show (GstHeifSequence *sequence, Pair pair)
   gst_heif_release_lost_frames (sequence->decoder, frame->system_frame_number);
 
   const GstHeifPicture *picture = gst_video_codec_frame_get_user_data (frame);
-  if (!picture ||
-      GST_BUFFER_FLAG_IS_SET (
-          frame->input_buffer, GST_BUFFER_FLAG_DECODE_ONLY)) {
+  if (!picture || GST_VIDEO_CODEC_FRAME_IS_DECODE_ONLY (frame)) {
     gst_video_decoder_release_frame (sequence->decoder, frame);
     return GST_FLOW_OK;
   }
@@ -85,7 +83,6 @@ show_ready (GstHeifSequence *sequence, gboolean drained)
 {
   GQueue *colours = &sequence->colour.frames;
   GQueue *alphas = &sequence->alpha.frames;
-  GstFlowReturn result = GST_FLOW_OK;
 
   while (colours->length > 0 &&
       (drained || !sequence->alpha_node || alphas->length > 0 ||
@@ -94,19 +91,22 @@ show_ready (GstHeifSequence *sequence, gboolean drained)
     g_autoptr (GstHeifRawFrame) alpha = g_queue_pop_head (alphas);
     GstFlowReturn flow = show (sequence, (Pair){ colour, alpha });
 
-    /* A frame past the end of one edit does not end the next. */
-    if (flow != GST_FLOW_OK && flow != GST_FLOW_EOS)
+    if (flow != GST_FLOW_OK)
       return flow;
-    result = flow;
   }
-  return result;
+  return GST_FLOW_OK;
 }
 
-static void release_waiting_frames(GstHeifSequence *sequence) {
+static void
+release_waiting_frames (GstHeifSequence *sequence)
+{
   GstVideoCodecFrame *frame = NULL;
 
-  while ((frame = gst_video_decoder_get_oldest_frame(sequence->decoder)) && frame != sequence->arriving) gst_video_decoder_release_frame(sequence->decoder, frame);
-  if (frame) gst_video_codec_frame_unref(frame);
+  while ((frame = gst_video_decoder_get_oldest_frame (sequence->decoder)) &&
+      frame != sequence->arriving)
+    gst_video_decoder_release_frame (sequence->decoder, frame);
+  if (frame)
+    gst_video_codec_frame_unref (frame);
 }
 
 static void
@@ -198,6 +198,19 @@ update_picture (
   return TRUE;
 }
 
+/* Frames that only lead up to a seek or an edit need not be painted. */
+static gboolean
+is_shown (const GstSegment *segment, const GstVideoCodecFrame *frame)
+{
+  if (GST_BUFFER_FLAG_IS_SET (frame->input_buffer, GST_BUFFER_FLAG_DECODE_ONLY))
+    return FALSE;
+  if (segment->rate < 0 || !GST_CLOCK_TIME_IS_VALID (frame->pts))
+    return TRUE;
+  return frame->pts < segment->stop &&
+      (!GST_CLOCK_TIME_IS_VALID (frame->duration) ||
+          frame->pts + frame->duration > segment->start);
+}
+
 static gboolean
 push (GstHeifSequence *sequence, GstVideoCodecFrame *frame, GError **error)
 {
@@ -211,6 +224,8 @@ push (GstHeifSequence *sequence, GstVideoCodecFrame *frame, GError **error)
   if ((GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame) || !sequence->picture) &&
       !update_picture (sequence, data, alpha, error))
     return FALSE;
+  if (!is_shown (&sequence->decoder->input_segment, frame))
+    GST_VIDEO_CODEC_FRAME_SET_DECODE_ONLY (frame);
   gst_video_codec_frame_set_user_data (frame,
       gst_heif_picture_ref (sequence->picture),
       (GDestroyNotify) gst_heif_picture_unref);
@@ -229,13 +244,15 @@ gst_heif_sequence_decode (GstHeifSequence *sequence, GstVideoCodecState *input,
 {
   g_autoptr (GError) error = NULL;
 
-  /* What follows a jump does not continue the bitstream, and its picture order starts anew. */
-  if (GST_BUFFER_IS_DISCONT(frame->input_buffer) && GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT(frame)) {
+  /* What follows a jump does not continue the bitstream, and its picture order
+   * starts anew. */
+  if (GST_BUFFER_IS_DISCONT (frame->input_buffer) &&
+      GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame)) {
     sequence->arriving = frame;
-    GstFlowReturn flow = gst_heif_sequence_drain(sequence);
+    GstFlowReturn flow = gst_heif_sequence_drain (sequence);
     sequence->arriving = NULL;
-    if (flow != GST_FLOW_OK && flow != GST_FLOW_EOS) {
-      gst_video_decoder_release_frame(sequence->decoder, frame);
+    if (flow != GST_FLOW_OK) {
+      gst_video_decoder_release_frame (sequence->decoder, frame);
       return flow;
     }
   }

@@ -23,7 +23,7 @@ G_DEFINE_TYPE (GstHeifDemux, gst_heif_demux, GST_TYPE_ELEMENT);
 
 /* Above heifdec, which takes whole files too. */
 GST_ELEMENT_REGISTER_DEFINE (
-    heifdemux, "heifdemux", GST_RANK_PRIMARY + 2, gst_heif_demux_get_type ());
+    heifdemux, "heifdemux", GST_RANK_PRIMARY + 1, gst_heif_demux_get_type ());
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HEIF_FILE_CAPS));
@@ -49,7 +49,7 @@ reset (GstHeifDemux *self)
     .duration = -1 };
   gst_segment_init (&self->session.segment, GST_FORMAT_TIME);
   self->snap = GST_SEEK_FLAG_NONE;
-  self->upstream_flushed = FALSE;
+  self->upstream_flushed = self->may_end = FALSE;
 }
 
 void
@@ -132,28 +132,12 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 static gboolean
 sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
-  GstCaps *caps = NULL;
-
-  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS &&
-      GST_QUERY_TYPE (query) != GST_QUERY_ACCEPT_CAPS)
-    return !GST_QUERY_IS_SERIALIZED (query) &&
-        gst_pad_query_default (pad, parent, query);
-
-  g_autoptr (GstCaps) taken = gst_caps_from_string (
-      GST_HEIF_FILE_CAPS "; video/quicktime; audio/x-m4a; application/x-3gp");
-  if (GST_QUERY_TYPE (query) == GST_QUERY_ACCEPT_CAPS) {
-    gst_query_parse_accept_caps (query, &caps);
-    gst_query_set_accept_caps_result (
-        query, gst_caps_can_intersect (caps, taken));
-  } else {
-    gst_query_parse_caps (query, &caps);
-
-    g_autoptr (GstCaps) result = caps
-        ? gst_caps_intersect_full (caps, taken, GST_CAPS_INTERSECT_FIRST)
-        : gst_caps_ref (taken);
-    gst_query_set_caps_result (query, result);
-  }
-  return TRUE;
+  if (gst_heif_answer_caps_query (query,
+          GST_HEIF_FILE_CAPS
+          "; video/quicktime; audio/x-m4a; application/x-3gp"))
+    return TRUE;
+  return !GST_QUERY_IS_SERIALIZED (query) &&
+      gst_pad_query_default (pad, parent, query);
 }
 
 static gboolean
@@ -362,8 +346,7 @@ gst_heif_demux_class_init (GstHeifDemuxClass *klass)
 static void
 gst_heif_demux_init (GstHeifDemux *self)
 {
-  /* Without its template, which is narrower than what the pad takes. */
-  self->sinkpad = gst_pad_new ("sink", GST_PAD_SINK);
+  self->sinkpad = gst_pad_new_from_static_template (&sink_template, "sink");
   gst_pad_set_activate_function (self->sinkpad, sink_activate);
   gst_pad_set_activatemode_function (self->sinkpad, sink_activate_mode);
   gst_pad_set_chain_function (self->sinkpad, sink_chain);

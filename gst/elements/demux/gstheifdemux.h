@@ -42,6 +42,7 @@ struct _GstHeifDemux
   GPtrArray *streams;
   GstFlowCombiner *flows;
   gboolean needs_restart;
+  gboolean may_end; /* see gst_heif_streams_may_end() */
   GstSeekFlags snap; /* still to be applied to the segment */
   gboolean upstream_flushed;
 };

@@ -3,25 +3,22 @@
 
 #include "elements/gstheifelements.h"
 #include "format/heif-container.h"
+#include "gstheifautoplug.h"
 #include "gstheifdemux.h"
 #include "gstheifselect.h"
 #include "stream/gstheifmessage.h"
 
-static gboolean
-is_autoplugged (GstHeifDemux *self)
-{
-  static const gchar *const autopluggers[] = { "GstDecodeBin", "GstParseBin",
-    NULL };
-  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (self));
-
-  return parent && g_strv_contains (autopluggers, G_OBJECT_TYPE_NAME (parent));
-}
+/* A stream without buffers never enters a player, so the wait for that must
+ * end. */
+#define MOST_ENTRY_WAITS 1000
+#define ENTRY_WAIT_MICROSECONDS 2000
 
 static gboolean
 read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
 {
   gst_heif_options_clear (options);
-  options->autoplugged = is_autoplugged (self);
+  options->autoplugged = gst_heif_is_autoplugged (GST_ELEMENT (self));
+  options->will_decode = gst_heif_is_in_decodebin (GST_ELEMENT (self));
 
   GST_OBJECT_LOCK (self);
   options->repeat = self->repeat;
@@ -111,7 +108,7 @@ restart (GstHeifDemux *self, GError **error)
   for (guint i = 0; i < self->streams->len; i++) {
     GstHeifStream *stream = self->streams->pdata[i];
 
-    stream->ended = stream->has_segment = FALSE;
+    stream->ended = stream->closed = stream->has_segment = FALSE;
     stream->position = segment->rate > 0 ? G_MININT64 : G_MAXINT64;
     if (stream->klass->restart)
       stream->klass->restart (stream);
@@ -166,11 +163,12 @@ release_input (GstHeifDemux *self)
 }
 
 static void
-end_stream (GstHeifDemux *self, GstHeifStream *stream)
+close_stream (GstHeifDemux *self, GstHeifStream *stream)
 {
   const GstSegment *segment = &self->session.segment;
+  GstFlowReturn last_flow = gst_pad_get_last_flow_return (stream->pad);
 
-  stream->ended = TRUE;
+  stream->closed = TRUE;
   if (!stream->has_segment)
     gst_heif_stream_push_whole_segment (stream);
 
@@ -180,6 +178,30 @@ end_stream (GstHeifDemux *self, GstHeifStream *stream)
       : gst_event_new_eos ();
   gst_event_set_seqnum (event, self->session.seqnum);
   gst_pad_push_event (stream->pad, event);
+  /* An unlinked stream must go on counting as one. */
+  gst_flow_combiner_update_pad_flow (self->flows, stream->pad, last_flow);
+}
+
+static void
+close_ended_streams (GstHeifDemux *self, gboolean all)
+{
+  for (guint i = 0; i < self->streams->len; i++) {
+    GstHeifStream *stream = self->streams->pdata[i];
+
+    if (stream->closed || !(stream->ended || all))
+      continue;
+    self->may_end = self->may_end ||
+        gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
+    for (guint waits = 0; all && !self->may_end &&
+         gst_task_get_state (self->task) == GST_TASK_STARTED;
+         waits++) {
+      g_usleep (ENTRY_WAIT_MICROSECONDS);
+      self->may_end = waits == MOST_ENTRY_WAITS ||
+          gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
+    }
+    if (self->may_end)
+      close_stream (self, stream);
+  }
 }
 
 /* Only the first stream is vital. */
@@ -210,14 +232,7 @@ combine (GstHeifDemux *self, GstHeifStream *stream, GstFlowReturn flow)
     return combined;
 
   gst_heif_post_warnings (GST_ELEMENT (self), self->session.file->warnings);
-  if (stream->ended) {
-    end_stream (self, stream);
-    gst_flow_combiner_update_pad_flow (self->flows, stream->pad, flow);
-  }
-  for (guint i = 0; combined == GST_FLOW_EOS && i < self->streams->len; i++) {
-    if (!((GstHeifStream *) self->streams->pdata[i])->ended)
-      end_stream (self, self->streams->pdata[i]);
-  }
+  close_ended_streams (self, combined == GST_FLOW_EOS);
   return combined;
 }
 
@@ -227,8 +242,10 @@ advance (GstHeifDemux *self, GError **error)
   GstHeifSession *session = &self->session;
   GstHeifStream *stream = next_stream (self);
 
-  if (!stream)
+  if (!stream) {
+    close_ended_streams (self, TRUE);
     return GST_FLOW_EOS;
+  }
 
   release_input (self);
   gboolean had_more = session->file->more_fragments;
@@ -281,7 +298,8 @@ stop (GstHeifDemux *self, GstFlowReturn flow, const GError *error)
    * and then waits for ever. It lets those from a pad through. */
   if (error)
     gst_heif_post_error_from (GST_ELEMENT (self),
-        is_autoplugged (self) ? GST_OBJECT (self->sinkpad) : GST_OBJECT (self),
+        self->session.options.autoplugged ? GST_OBJECT (self->sinkpad)
+                                          : GST_OBJECT (self),
         error);
   else if (flow != GST_FLOW_EOS)
     GST_ELEMENT_FLOW_ERROR (self, flow);

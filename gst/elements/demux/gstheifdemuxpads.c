@@ -141,8 +141,7 @@ global_tags (GstHeifDemux *self)
 }
 
 static void
-make_pad (
-    GstHeifDemux *self, GstHeifStream *stream, gboolean first, guint group)
+make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
 {
   g_autofree gchar *template_name = g_strconcat (stream->kind, "_%u", NULL);
   g_autofree gchar *name = g_strdup_printf ("%s_%u", stream->kind, stream->id);
@@ -154,9 +153,9 @@ make_pad (
   gst_pad_set_active (stream->pad, TRUE);
 
   /* decodebin sorts its pads by these. */
-  g_autofree gchar *id =
-      gst_pad_create_stream_id_printf (stream->pad, GST_ELEMENT (self),
-          "%d-%s-%010u", first ? 0 : 1, stream->kind, stream->id);
+  g_autofree gchar *id = gst_pad_create_stream_id_printf (stream->pad,
+      GST_ELEMENT (self), "%d-%s-%010u",
+      stream == self->streams->pdata[0] ? 0 : 1, stream->kind, stream->id);
   GstEvent *start = gst_event_new_stream_start (id);
 
   stream->description =
@@ -189,7 +188,7 @@ gst_heif_demux_expose (GstHeifDemux *self)
     if (first_of_type)
       stream->flags |= GST_STREAM_FLAG_SELECT;
     stream->global_tags = gst_tag_list_ref (tags);
-    make_pad (self, stream, first_of_type, group);
+    make_pad (self, stream, group);
     gst_stream_collection_add_stream (
         collection, gst_object_ref (stream->description));
   }
@@ -236,7 +235,8 @@ push_on_pad (G_GNUC_UNUSED GstElement *element, GstPad *pad, gpointer event)
 void
 gst_heif_demux_push_event (GstHeifDemux *self, GstEvent *event, guint32 seqnum)
 {
-  gst_event_set_seqnum (event, seqnum);
+  if (gst_event_get_seqnum (event) != seqnum)
+    gst_event_set_seqnum (event, seqnum);
   gst_element_foreach_src_pad (GST_ELEMENT (self), push_on_pad, event);
   gst_event_unref (event);
 }

@@ -181,8 +181,8 @@ find_plain_caps (const ImageStream *self, GstCaps **caps, GError **error)
   const GstHeifSession *session = self->stream.session;
   g_autoptr (GError) cause = NULL;
 
-  if (session->options.autoplugged || self->progression || is_cropped (self) ||
-      !self->plan->root->coded)
+  if (session->options.autoplugged || session->options.progressive ||
+      is_cropped (self) || !self->plan->root->coded)
     return TRUE;
 
   g_autoptr (HeifPlan) probed = heif_plan_new (

@@ -27,6 +27,7 @@ typedef struct
   gboolean crops;
   HeifRect crop;
   gboolean autoplugged;
+  gboolean will_decode; /* and not by a parsebin on its own */
 } GstHeifOptions;
 
 /* Fills the selection and the crop from the properties' text. */

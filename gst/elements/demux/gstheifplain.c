@@ -77,16 +77,28 @@ gst_heif_plain_caps (const HeifPlan *plan)
       coded->codec, coded->item->type, coded->config, &coded->format);
 
   set_shape (caps, plan, node->width, node->height);
-  gst_caps_set_simple (caps, GST_HEIF_MARK, G_TYPE_BOOLEAN, TRUE, NULL);
+
   if (coded->codec->probe)
     gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, colour, NULL);
   return caps;
+}
+
+static const HeifCodec *
+main_codec (const HeifPlan *plan)
+{
+  return plan->codecs
+      ? heif_codec ((HeifCodecId) g_bit_nth_lsf (plan->codecs, -1))
+      : NULL;
 }
 
 GstCaps *
 gst_heif_picture_caps (const HeifPlan *plan, gint64 width, gint64 height)
 {
   GstCaps *caps = gst_caps_new_empty_simple (GST_HEIF_PICTURE_CAPS);
+  const HeifCodec *codec = main_codec (plan);
+
+  if (codec)
+    gst_caps_set_simple (caps, "codec", G_TYPE_STRING, codec->nick, NULL);
 
   set_shape (caps, plan, width, height);
   return caps;
@@ -103,11 +115,11 @@ gst_heif_plain_buffer (const HeifCoded *coded, GstBuffer *data)
 void
 gst_heif_add_picture_tags (GstTagList *tags, const HeifPlan *plan)
 {
-  gint codec = g_bit_nth_lsf (plan->codecs, -1);
+  const HeifCodec *codec = main_codec (plan);
 
-  if (codec >= 0)
-    gst_tag_list_add (tags, GST_TAG_MERGE_REPLACE, GST_TAG_VIDEO_CODEC,
-        heif_codec ((HeifCodecId) codec)->name, NULL);
+  if (codec)
+    gst_tag_list_add (
+        tags, GST_TAG_MERGE_REPLACE, GST_TAG_VIDEO_CODEC, codec->name, NULL);
   /* Whatever turns there are, heifdec makes them. */
   gst_tag_list_add (
       tags, GST_TAG_MERGE_REPLACE, GST_TAG_IMAGE_ORIENTATION, "rotate-0", NULL);

@@ -66,7 +66,8 @@ struct _GstHeifStream
 
   gint64 position; /* presentation time reached */
   gboolean has_segment;
-  gboolean ended;
+  gboolean ended; /* it has no more to push */
+  gboolean closed; /* and has said so */
 };
 
 /* @size is that of the extended structure. */

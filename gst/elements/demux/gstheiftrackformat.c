@@ -4,6 +4,7 @@
 
 #include <gst/video/video.h>
 
+#include "elements/gstheifdecoders.h"
 #include "format/heif-container.h"
 #include "format/heif-extract.h"
 #include "gstheifplain.h"
@@ -46,22 +47,32 @@ set_frame_rate (GstCaps *caps, const HeifTrack *track)
       caps, "framerate", GST_TYPE_FRACTION, numerator, denominator, NULL);
 }
 
-/* They show hidden samples, put reversed ones back in order, and cannot change their codec. A stream keeps its kind of caps, so a later sample entry that might need heifdec counts too. */
-static gboolean suits_stock_decoders(const HeifTrack *track) {
+/* They show hidden samples, undo the order and pace of an edit at another rate,
+ * and cannot change their codec. A stream keeps its kind of caps, so a later
+ * sample entry that might need heifdec counts too. */
+static gboolean
+suits_stock_decoders (const HeifTrack *track)
+{
   const HeifSampleEntry *first = track->entries->pdata[0];
 
   for (guint i = 0; i < track->edits->len; i++) {
-    if (g_array_index(track->edits, HeifEdit, i).rate < 0) return FALSE;
+    if (g_array_index (track->edits, HeifEdit, i).rate != HEIF_RATE_ONE &&
+        g_array_index (track->edits, HeifEdit, i).media_time >= 0)
+      return FALSE;
   }
   for (guint i = 1; i < track->entries->len; i++) {
     const HeifSampleEntry *entry = track->entries->pdata[i];
 
-    if (entry->type != first->type || heif_properties_find(entry->boxes, "clap") || heif_properties_find(entry->boxes, "colr")) return FALSE;
+    if (entry->type != first->type ||
+        heif_properties_find (entry->boxes, "clap") ||
+        heif_properties_find (entry->boxes, "colr"))
+      return FALSE;
   }
   return !track->any_hidden;
 }
 
-static gboolean load_sample(const GstHeifSession *session, HeifFile *frame, guint32 id,
+static gboolean
+load_sample (const GstHeifSession *session, HeifFile *frame, guint32 id,
     const HeifTrack *track, guint index, GError **error)
 {
   HeifItem *item = heif_file_item (frame, id);
@@ -116,7 +127,15 @@ gst_heif_track_format_init (GstHeifTrackFormat *format,
   if (!header)
     return FALSE;
 
-  if (format->frame->primary_id == HEIF_FRAME_ITEM && suits_stock_decoders(track)) format->plain_caps = gst_heif_plain_caps(format->plan);
+  if (format->frame->primary_id == HEIF_FRAME_ITEM &&
+      suits_stock_decoders (track))
+    format->plain_caps = gst_heif_plain_caps (format->plan);
+
+  /* Stock decoders do not start afresh at the jump of an edit or a loop. */
+  if (format->plain_caps && session->options.will_decode &&
+      (track->edits->len > 1 || track->repeats ||
+          !gst_heif_stock_decoder_will_do (root->coded)))
+    gst_clear_caps (&format->plain_caps);
 
   format->picture_caps =
       gst_heif_picture_caps (format->plan, part.width, part.height);

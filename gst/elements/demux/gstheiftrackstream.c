@@ -25,9 +25,10 @@ typedef struct
   guint entries; /* of the track and its alpha, which the caps are for */
   GstHeifTrackFormat format;
   gint64 bias;
-  gboolean span_is_new;
+  GstClockTime stop; /* of the segment being played */
   gboolean discontinuous;
-  gboolean refused; /* the last buffer got GST_FLOW_EOS */
+  gboolean
+      overshoots; /* a sample was needed that lies past the end of its edit */
 } TrackStream;
 
 static guint
@@ -61,7 +62,8 @@ set_visual_caps (TrackStream *self, guint index, GError **error)
           self->alpha, index, self->crops ? &self->crop : NULL, error))
     return FALSE;
 
-  gboolean plain = format.plain_caps && !gst_heif_stream_sends_pictures(stream);
+  gboolean plain =
+      format.plain_caps && !gst_heif_stream_sends_pictures (stream);
   if (stream->caps && !gst_heif_stream_sends_pictures (stream) && !plain)
     return heif_fail (error, UNSUPPORTED,
         "track %u changes to a form that needs heifdec; link heifdemux to it "
@@ -150,19 +152,18 @@ stamp (TrackStream *self, const HeifStep *step, GstBuffer *buffer)
   self->discontinuous = FALSE;
 }
 
-/* Decoders answer GST_FLOW_EOS for a frame past the end of an edit. It counts
- * when the next edit is refused too. */
+/* Stock decoders answer GST_FLOW_EOS for a frame that they clip at the end of
+ * an edit, and all do so when playing backwards. */
 static GstFlowReturn
-judge_flow (TrackStream *self, GstFlowReturn flow)
+judge_flow (const TrackStream *self, GstFlowReturn flow)
 {
-  gboolean persists = self->refused && self->span_is_new;
+  gboolean may_be_clipping = self->overshoots &&
+      !gst_heif_stream_sends_pictures (&self->stream) &&
+      !heif_cursor_is_in_last_span (&self->cursor);
 
-  self->refused = flow == GST_FLOW_EOS;
-  self->span_is_new = FALSE;
-  if (flow != GST_FLOW_EOS)
-    return flow;
-  self->stream.ended = persists || heif_cursor_is_in_last_span (&self->cursor);
-  return self->stream.ended ? flow : GST_FLOW_OK;
+  return flow == GST_FLOW_EOS && (may_be_clipping || self->cursor.backwards)
+      ? GST_FLOW_OK
+      : flow;
 }
 
 static GstFlowReturn
@@ -193,6 +194,7 @@ push_sample (TrackStream *self, const HeifStep *step, GError **error)
     return GST_FLOW_ERROR;
   }
   stamp (self, step, buffer);
+  self->overshoots |= (GstClockTime) step->pts >= self->stop;
   return judge_flow (self, gst_pad_push (self->stream.pad, buffer));
 }
 
@@ -217,7 +219,8 @@ advance (GstHeifStream *stream, GError **error)
             : GST_FLOW_ERROR;
       case HEIF_STEP_SPAN:
         self->bias = step.bias;
-        self->span_is_new = self->discontinuous = TRUE;
+        self->stop = (GstClockTime) (step.end + step.bias);
+        self->discontinuous = TRUE;
         gst_heif_stream_push_segment (stream, step.start,
             step.end < HEIF_FOREVER ? step.end : -1, step.bias);
         break;
@@ -241,7 +244,7 @@ restart (GstHeifStream *stream)
 
   heif_cursor_init (
       &self->cursor, self->timeline, self->alpha, from, to, backwards);
-  self->refused = FALSE;
+  self->overshoots = FALSE;
 }
 
 static guint64

@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifautoplug.h"
+
+static gboolean
+is_a (gconstpointer object, const gchar *type)
+{
+  return object && g_str_equal (G_OBJECT_TYPE_NAME (object), type);
+}
+
+static GstObject *
+find_ancestor (GstElement *element, const gchar *type)
+{
+  GstObject *bin = gst_object_get_parent (GST_OBJECT (element));
+
+  while (bin && !is_a (bin, type)) {
+    g_autoptr (GstObject) child = bin;
+
+    bin = gst_object_get_parent (child);
+  }
+  return bin;
+}
+
+gboolean
+gst_heif_is_autoplugged (GstElement *demux)
+{
+  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (demux));
+
+  return is_a (parent, "GstDecodeBin") || is_a (parent, "GstParseBin");
+}
+
+gboolean
+gst_heif_is_in_decodebin (GstElement *demux)
+{
+  static const gchar *const types[] = { "GstDecodeBin", "GstDecodebin3",
+    "GstURIDecodeBin3" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
+    g_autoptr (GstObject) bin = find_ancestor (demux, types[i]);
+
+    if (bin)
+      return gst_heif_is_autoplugged (demux);
+  }
+  return FALSE;
+}
+
+static GstElement *
+find_child (gpointer bin, const gchar *type)
+{
+  GstElement *found = NULL;
+
+  GST_OBJECT_LOCK (bin);
+  for (const GList *link = GST_BIN_CHILDREN (bin); link && !found;
+       link = link->next)
+    found = is_a (link->data, type) ? gst_object_ref (link->data) : NULL;
+  GST_OBJECT_UNLOCK (bin);
+  return found;
+}
+
+static gboolean
+lacks_stream (G_GNUC_UNUSED GstElement *queue, GstPad *pad, gpointer wanted)
+{
+  g_autofree gchar *id = gst_pad_get_stream_id (pad);
+
+  return g_strcmp0 (id, wanted) != 0;
+}
+
+gboolean
+gst_heif_streams_may_end (GstElement *demux, const GPtrArray *streams)
+{
+  g_autoptr (GstObject) bin =
+      streams->len > 1 ? find_ancestor (demux, "GstURIDecodeBin3") : NULL;
+  g_autoptr (GstElement) decodebin =
+      bin ? find_child (bin, "GstDecodebin3") : NULL;
+  g_autoptr (GstElement) queue =
+      decodebin ? find_child (decodebin, "GstMultiQueue") : NULL;
+
+  /* A stream has entered once it has started on a pad of the queue. */
+  for (guint i = 0; queue && i < streams->len; i++) {
+    const GstHeifStream *stream = streams->pdata[i];
+
+    if (queue->numsinkpads == 0 ||
+        gst_element_foreach_sink_pad (
+            queue, lacks_stream, (gpointer) stream->description->stream_id))
+      return FALSE;
+  }
+  return TRUE;
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the demuxer must know of the bin that has plugged it. */
+
+#pragma once
+
+#include "gstheifstream.h"
+
+gboolean gst_heif_is_autoplugged (GstElement *demux);
+
+/* FALSE for a parsebin on its own. */
+gboolean gst_heif_is_in_decodebin (GstElement *demux);
+
+/* In GStreamer 1.22, playbin3 removes a stream that ends while the first buffer
+ * of another is still entering decodebin3, and then waits for its EOS for ever.
+ * TRUE when that cannot happen, or no longer can. */
+gboolean gst_heif_streams_may_end (GstElement *demux, const GPtrArray *streams);

@@ -1,0 +1,274 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the tests share. None of it uses the project's code, so that it can
+ * judge that code. All that it returns lives until the end of the test. */
+
+#pragma once
+
+#include <gst/app/app.h>
+#include <gst/check/gstcheck.h>
+#include <gst/video/video.h>
+
+/* arena.c */
+
+gpointer keep (gpointer data, GDestroyNotify destroy);
+const gchar *text (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
+GBytes *bytes_of (gconstpointer data, gsize size);
+GBytes *slice (GBytes *bytes, gsize offset, gsize size);
+
+/* A path in the test's own folder. */
+const gchar *scratch (const gchar *name);
+const gchar *save (const gchar *name, GBytes *bytes);
+const gchar *save_text (const gchar *name, const gchar *content);
+GBytes *load (const gchar *path);
+
+/* Runs a program, which must succeed, and gives what it printed. */
+const gchar *run_program (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* The offset of @needle, or -1. */
+gssize find_bytes (GBytes *haystack, GBytes *needle);
+
+TCase *add_case (Suite *suite, const gchar *name);
+
+#define assert_contains(haystack, needle)                                      \
+  fail_unless ((haystack) && strstr ((haystack), (needle)), "'%s' lacks '%s'", \
+      (haystack), (needle))
+
+/* boxes.c */
+
+/* Big-endian fields: 1, 2 and 4 take an int, 8 a gint64, c four characters, s a
+ * string with its zero, b a GBytes or NULL, z a count of zero bytes. */
+GBytes *pack (const gchar *fields, ...);
+#define box(type, ...) boxed (type, pack (__VA_ARGS__))
+GBytes *boxed (const gchar *type, GBytes *body);
+
+/* The first box of @type anywhere in @bytes, header included. */
+GBytes *find_box (GBytes *bytes, const gchar *type);
+
+GBytes *ispe (guint width, guint height);
+GBytes *clap (gint x, gint y, gint width, gint height, gint picture_width,
+    gint picture_height);
+GBytes *nclx (
+    guint primaries, guint transfer, guint matrix, gboolean full_range);
+#define ALPHA_URN "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"
+
+/* planes.c */
+
+/* Every channel at full size, whatever its subsampling. */
+typedef struct
+{
+  gint width;
+  gint height;
+  guint depth;
+  guint channels; /* 1, 3 or 4 */
+  guint16 *samples;
+} Planes;
+
+static inline guint16 *
+sample_at (const Planes *planes, guint channel, gint x, gint y)
+{
+  return &planes->samples[((gsize) y * (gsize) planes->width + (gsize) x) * 4 +
+      channel];
+}
+
+Planes *planes_new (gint width, gint height, guint depth, guint channels);
+
+/* @pixel_format is FFmpeg's name, and sets depth and subsampling. */
+Planes *planes_noise (
+    gint width, gint height, const gchar *pixel_format, guint32 seed);
+Planes *planes_flat (gint width, gint height, guint depth, guint first,
+    guint second, guint third);
+GBytes *planes_to_raw (const Planes *planes, const gchar *pixel_format);
+Planes *planes_of_sample (GstSample *sample, guint depth);
+Planes *planes_crop (
+    const Planes *planes, gint x, gint y, gint width, gint height);
+Planes *planes_turn (const Planes *planes, guint quarters);
+Planes *planes_mirror (const Planes *planes, guint axis);
+void planes_paste (Planes *canvas, const Planes *planes, gint x, gint y);
+Planes *planes_with_alpha (const Planes *colour, const Planes *alpha);
+void assert_shows (GstSample *sample, const Planes *expected, guint tolerance);
+
+/* encode.c */
+
+typedef struct
+{
+  GBytes *data;
+  gint dts; /* in frames */
+  gint pts;
+  gboolean sync;
+} Frame;
+
+typedef struct
+{
+  const gchar *type;
+  GBytes *config; /* a whole box, or NULL */
+  gint width;
+  gint height;
+  guint count;
+  Frame *frames;
+} Coded;
+
+/* By FFmpeg, losslessly but for JPEG. @codec is the item type. */
+Coded *encode (const gchar *codec, const gchar *pixel_format,
+    Planes *const *pictures, guint count, const gchar *options);
+Coded *encode_one (
+    const gchar *codec, const gchar *pixel_format, Planes *picture);
+
+/* Frames that frame_number() tells apart, with a sync sample every @group and
+ * reordering between. */
+Coded *encode_numbered (const gchar *codec, const gchar *pixel_format,
+    gint width, gint height, guint first, guint count, guint group);
+gint frame_number (GstSample *sample);
+
+/* One AV1 unit whose two spatial layers are the two pictures. Operating point 1
+ * has only the first. */
+Coded *encode_layers (Planes *base, Planes *enhanced, gsize *base_size);
+
+/* stills.c */
+
+typedef enum
+{
+  IN_MDAT,
+  IN_IDAT,
+  IN_HOST, /* inside the item of its first 'iloc' reference */
+} Storage;
+
+typedef struct
+{
+  guint32 id;
+  const gchar *type;
+  const gchar *content_type;
+  const gchar *encoding;
+  gboolean hidden;
+  guint protection;
+  guint data_reference;
+  GBytes *data;
+  Storage storage;
+  guint extents; /* stored last first */
+  gsize host_offset;
+  GPtrArray *properties;
+  guint32 essential; /* a bit for each */
+} Item;
+
+typedef struct
+{
+  const gchar *brands;
+  const gchar *handler;
+  guint32 next_id;
+  guint32 primary;
+  guint iloc_version;
+  guint field_size; /* of offsets and lengths */
+  gboolean base_offset;
+  gboolean wide_ids;
+  gboolean wide_indices;
+  gboolean meta_last;
+  GPtrArray *items;
+  GBytes *references;
+  GBytes *groups;
+  GBytes *more_boxes;
+} Still;
+
+Still *still_new (void);
+
+/* The latest item added is not the primary one unless it is the first. */
+Item *add_item (Still *still, const gchar *type, GBytes *data);
+Item *add_coded (Still *still, const Coded *coded, guint frame);
+Item *add_property (Item *item, GBytes *property, gboolean essential);
+void add_references (Still *still, const gchar *type, const Item *from,
+    Item *const *to, guint count);
+void add_reference (
+    Still *still, const gchar *type, const Item *from, Item *to);
+void add_group (
+    Still *still, const gchar *type, const Item *first, const Item *second);
+Item *add_alpha (Still *still, Item *colour, Item *alpha);
+Item *add_grid (Still *still, Item *const *tiles, guint columns, guint rows,
+    guint width, guint height);
+Item *add_identity (Still *still, Item *input);
+Item *make_primary (Still *still, Item *item);
+GBytes *still_bytes (const Still *still);
+const gchar *still_save (const Still *still);
+
+/* A file of one HEVC picture of noise. */
+Still *still_of_noise (gint width, gint height, Planes **picture);
+
+/* movies.c */
+
+#define TICKS_PER_FRAME 100
+#define FRAME_TIME (100 * GST_MSECOND)
+
+typedef struct
+{
+  const gchar *handler;
+  const Coded *coded;
+  const Coded *second; /* follows under a second sample entry */
+  GBytes *entry_boxes;
+  GBytes *references;
+  GBytes *edits; /* entries of 'elst', from edit() */
+  gboolean repeats;
+  guint32 duration; /* 0: that of the media */
+  gint matrix[4]; /* all 0: the identity */
+  guint alternate_group;
+  guint32 hidden; /* a bit for each sample */
+  gboolean disabled;
+} Track;
+
+typedef enum
+{
+  HEADERS_FIRST,
+  HEADERS_LAST,
+  TRACK_BY_TRACK,
+} Layout;
+
+/* The timescales are 1000, and the first frame shown has the media time 0. */
+GBytes *edit (gint duration, gint media_time, gint rate);
+GBytes *movie_bytes (const Track *tracks, guint count, Layout layout);
+const gchar *movie_save (const Track *tracks, guint count);
+
+/* pipelines.c */
+
+typedef struct
+{
+  GstElement *pipeline;
+  GPtrArray *samples; /* of the appsink named out */
+  const gchar *error;
+  GString *warnings;
+  guint missing_plugins;
+  GPtrArray *messages;
+  GMutex lock;
+} Run;
+
+/* Parses a pipeline, and leaves it in the NULL state. */
+Run *prepare (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* Plays until the end, an error or @awaited. */
+Run *play_until (Run *run, GstMessageType awaited);
+Run *finish (Run *run);
+void preroll (Run *run);
+void stop (Run *run);
+GstElement *element (const Run *run, const gchar *name);
+
+#define OUT "appsink name=out sync=false"
+#define play(...) finish (prepare (__VA_ARGS__))
+
+/* The description of a source that gives the file through a pipe. */
+const gchar *piped (const gchar *path);
+
+/* Through decodebin. */
+Run *decode (const gchar *path);
+
+/* The samples of a run that had no error and no warning. */
+GPtrArray *clean_samples (const Run *run);
+GstSample *only_sample (const Run *run);
+
+GBytes *bytes_of_sample (GstSample *sample);
+const gchar *caps_field (GstSample *sample, const gchar *field);
+GstClockTime running_time (GstSample *sample);
+
+/* Such as "3@0 4@100": each frame's number and running time in milliseconds. */
+const gchar *list_frames (const Run *run);
+
+/* The names of the pads that heifdemux gives with @properties. */
+const gchar *list_pads (const gchar *path, const gchar *properties);
+
+/* Pushes @bytes into the appsrc named in, by so many at a time. */
+void feed (Run *run, GBytes *bytes, gsize chunk);
+void assert_same_frames (const Run *actual, const Run *expected);
