@@ -26,12 +26,14 @@ test_env = environment({
 
 # Each suite, and the optional plugins that it needs.
 suites = {
+  'annotations': ['json'],
   'codecs': ['dav1d', 'avcodec'],
   'items': [],
   'pictures': ['avcodec'],
   'players': [],
   'progressive': ['dav1d', 'avcodec'],
   'refusals': [],
+  'rendering': ['json', 'pango'],
   'seeking': [],
   'sequences': ['dav1d', 'avcodec'],
   'streaming': [],

@@ -122,8 +122,12 @@ heif_image_wrap (HeifImage *image, GstVideoFrame *frame)
           !GST_VIDEO_FORMAT_INFO_IS_YUV (info));
 
   for (guint c = 0; c < MIN (info->n_components, HEIF_N_CHANNELS); c++) {
+    /* GStreamer 1.22 gives the offset of V in P010 and its kin in samples, not
+     * bytes. */
+    guint correction = info->depth[c] > 8 ? info->poffset[c] % 2 : 0;
+
     image->planes[rgb ? rgb_channels[c] : c] = (HeifPlane){
-      GST_VIDEO_FRAME_COMP_DATA (frame, c),
+      (guint8 *) frame->data[info->plane[c]] + info->poffset[c] + correction,
       (gsize) GST_VIDEO_FRAME_COMP_STRIDE (frame, c),
       (gsize) info->pixel_stride[c],
       info->depth[c],

@@ -65,13 +65,31 @@ lacks_stream (G_GNUC_UNUSED GstElement *queue, GstPad *pad, gpointer wanted)
   return g_strcmp0 (id, wanted) != 0;
 }
 
+static GstElement *
+find_later_decodebin (GstElement *demux)
+{
+  g_autoptr (GstObject) bin = find_ancestor (demux, "GstURIDecodeBin3");
+
+  return bin ? find_child (bin, "GstDecodebin3") : NULL;
+}
+
+gboolean
+gst_heif_streams_may_start (
+    GstElement *demux, G_GNUC_UNUSED const GPtrArray *streams)
+{
+  g_autoptr (GstElement) decodebin = find_later_decodebin (demux);
+  GstState state = GST_STATE_PAUSED;
+
+  if (decodebin)
+    gst_element_get_state (decodebin, &state, NULL, 0);
+  return state >= GST_STATE_PAUSED;
+}
+
 gboolean
 gst_heif_streams_may_end (GstElement *demux, const GPtrArray *streams)
 {
-  g_autoptr (GstObject) bin =
-      streams->len > 1 ? find_ancestor (demux, "GstURIDecodeBin3") : NULL;
   g_autoptr (GstElement) decodebin =
-      bin ? find_child (bin, "GstDecodebin3") : NULL;
+      streams->len > 1 ? find_later_decodebin (demux) : NULL;
   g_autoptr (GstElement) queue =
       decodebin ? find_child (decodebin, "GstMultiQueue") : NULL;
 

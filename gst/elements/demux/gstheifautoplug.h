@@ -14,3 +14,8 @@ gboolean gst_heif_is_in_decodebin (GstElement *demux);
  * of another is still entering decodebin3, and then waits for its EOS for ever.
  * TRUE when that cannot happen, or no longer can. */
 gboolean gst_heif_streams_may_end (GstElement *demux, const GPtrArray *streams);
+
+/* playbin3 also starts its source before its decodebin3. A stream that gets
+ * there first is flushed away. */
+gboolean gst_heif_streams_may_start (
+    GstElement *demux, const GPtrArray *streams);

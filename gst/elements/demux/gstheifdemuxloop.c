@@ -8,10 +8,25 @@
 #include "gstheifselect.h"
 #include "stream/gstheifmessage.h"
 
-/* A stream without buffers never enters a player, so the wait for that must
- * end. */
-#define MOST_ENTRY_WAITS 1000
-#define ENTRY_WAIT_MICROSECONDS 2000
+#define MOST_WAITS 1000
+#define WAIT_MICROSECONDS 2000
+
+/* Polls, since a player signals neither condition. It gives up in the end, as a
+ * stream without buffers never enters one. FALSE when the task is told to pause
+ * or stop. */
+static gboolean
+await_player (
+    GstHeifDemux *self, gboolean (*is_ready) (GstElement *, const GPtrArray *))
+{
+  for (guint waits = 0;
+       waits < MOST_WAITS && !is_ready (GST_ELEMENT (self), self->streams);
+       waits++) {
+    if (gst_task_get_state (self->task) != GST_TASK_STARTED)
+      return FALSE;
+    g_usleep (WAIT_MICROSECONDS);
+  }
+  return TRUE;
+}
 
 static gboolean
 read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
@@ -84,6 +99,7 @@ open_file (GstHeifDemux *self, GError **error)
   GST_OBJECT_UNLOCK (self);
 
   update_duration (self);
+  await_player (self, gst_heif_streams_may_start);
   gst_heif_demux_expose (self);
   self->needs_restart = TRUE;
   return TRUE;
@@ -190,15 +206,10 @@ close_ended_streams (GstHeifDemux *self, gboolean all)
 
     if (stream->closed || !(stream->ended || all))
       continue;
-    self->may_end = self->may_end ||
-        gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
-    for (guint waits = 0; all && !self->may_end &&
-         gst_task_get_state (self->task) == GST_TASK_STARTED;
-         waits++) {
-      g_usleep (ENTRY_WAIT_MICROSECONDS);
-      self->may_end = waits == MOST_ENTRY_WAITS ||
-          gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
-    }
+    if (!self->may_end)
+      self->may_end = all
+          ? await_player (self, gst_heif_streams_may_end)
+          : gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
     if (self->may_end)
       close_stream (self, stream);
   }

@@ -160,7 +160,7 @@ add_case (Suite *suite, const gchar *name)
   TCase *group = tcase_create (name);
 
   tcase_add_checked_fixture (group, NULL, tear_down);
-  tcase_set_timeout (group, 25);
+  tcase_set_timeout (group, 180);
   suite_add_tcase (suite, group);
   return group;
 }

@@ -1,0 +1,290 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What heifrender draws, where and when. */
+
+#include <gst/check/gstharness.h>
+
+#include "support/support.h"
+
+#define GRAY "videotestsrc pattern=solid-color foreground-color=0xff808080"
+#define FRAME "video/x-raw,width=320,height=240,framerate=10/1"
+#define BOX \
+  "{\"regions\": [{\"label\": \"ferry\", \"rectangle\": [100, 80, 120, 60]}]}"
+
+typedef struct
+{
+  gint left;
+  gint top;
+  gint right;
+  gint bottom;
+  guint pixels;
+} Ink;
+
+/* For RGB frames. */
+static Ink
+ink_of (GstSample *sample)
+{
+  const Planes *planes = planes_of_sample (sample, 8);
+  Ink ink = { G_MAXINT, G_MAXINT, 0, 0, 0 };
+
+  for (gint y = 0; y < planes->height; y++) {
+    for (gint x = 0; x < planes->width; x++) {
+      const guint16 *pixel = sample_at (planes, 0, x, y);
+
+      if (ABS (pixel[0] - 128) + ABS (pixel[1] - 128) + ABS (pixel[2] - 128) >
+          12)
+        ink = (Ink){ MIN (ink.left, x), MIN (ink.top, y),
+          MAX (ink.right, x + 1), y + 1, ink.pixels + 1 };
+    }
+  }
+  return ink;
+}
+
+static const gchar *
+bounds_of (Ink ink)
+{
+  return ink.pixels
+      ? text ("%d,%d-%d,%d", ink.left, ink.top, ink.right, ink.bottom)
+      : "none";
+}
+
+static Run *
+prepare_drawing (const gchar *json, const gchar *properties, guint frames)
+{
+  return prepare (GRAY " num-buffers=%u ! " FRAME
+                       ",format=RGB ! heifrender name=r %s ! " OUT
+                       " filesrc location=%s ! heifjsonparse ! r.",
+      frames, properties, save_text ("in.json", json));
+}
+
+static GstSample *
+draw (const gchar *json, const gchar *properties)
+{
+  return only_sample (finish (prepare_drawing (json, properties, 1)));
+}
+
+GST_START_TEST (a_rectangle_is_outlined_inside_its_edge)
+{
+  Ink ink = ink_of (draw (BOX, "labels=false line-width=3"));
+
+  fail_unless_equals_string (bounds_of (ink), "100,80-220,140");
+  fail_unless_equals_int (ink.pixels, 120 * 60 - 114 * 54);
+  fail_unless_equals_int (
+      ink_of (draw (BOX, "labels=false region-style=fill")).pixels, 120 * 60);
+  fail_unless_equals_string (
+      bounds_of (ink_of (draw (BOX, "regions=false"))), "none");
+  fail_unless_equals_string (
+      bounds_of (ink_of (draw ("{\"space\": [32, 48], \"regions\": "
+                               "[{\"rectangle\": [-4, 8, 10, 10]}]}",
+          ""))),
+      "0,40-60,90");
+}
+GST_END_TEST
+
+GST_START_TEST (a_label_sits_above_its_region_or_else_inside_the_frame)
+{
+  Ink ink = ink_of (draw (BOX, ""));
+
+  fail_unless (ink.top < 80 - 10 && ink.top > 80 - 30 && ink.left == 100, "%s",
+      bounds_of (ink));
+  ink = ink_of (draw ("{\"regions\": [{\"label\": \"a long label\", "
+                      "\"rectangle\": [310, 0, 10, 5]}]}",
+      ""));
+  fail_unless (ink.left < 260 && ink.bottom > 10 && ink.bottom < 30, "%s",
+      bounds_of (ink));
+}
+GST_END_TEST
+
+GST_START_TEST (other_shapes_cover_their_area)
+{
+  static const struct
+  {
+    const gchar *shape;
+    gdouble area;
+  } cases[] = { { "\"ellipse\": [160, 120, 100, 50]", G_PI * 100.5 * 50.5 },
+    { "\"polygon\": [[20, 20], [300, 20], [20, 220]]", 280 * 200 / 2.0 } };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    Ink ink = ink_of (draw (text ("{\"regions\": [{%s}]}", cases[i].shape),
+        "region-style=fill region-color=0xffff0000"));
+
+    fail_unless (ABS (ink.pixels - cases[i].area) < cases[i].area / 40,
+        "%u pixels, expected %.0f", ink.pixels, cases[i].area);
+  }
+  fail_unless_equals_string (
+      bounds_of (ink_of (
+          draw ("{\"regions\": [{\"point\": [50, 60]}]}", "line-width=3"))),
+      "46,56-55,65");
+}
+GST_END_TEST
+
+GST_START_TEST (the_colour_is_right_in_any_format)
+{
+  g_autoptr (GstElement) render =
+      gst_object_ref_sink (gst_element_factory_make ("heifrender", NULL));
+  const GValue *formats = gst_structure_get_value (
+      gst_caps_get_structure (
+          GST_PAD_TEMPLATE_CAPS (gst_element_get_pad_template (render, "src")),
+          0),
+      "format");
+
+  fail_unless (gst_value_list_get_size (formats) > 50);
+  for (guint i = 0; i < gst_value_list_get_size (formats); i++) {
+    const gchar *format =
+        g_value_get_string (gst_value_list_get_value (formats, i));
+    const GstVideoFormatInfo *info =
+        gst_video_format_get_info (gst_video_format_from_string (format));
+    GstSample *frame = only_sample (play (GRAY
+        " num-buffers=1 ! " FRAME
+        ",format=RGB ! videoconvert dither=none ! video/x-raw,format=%s%s ! "
+        "heifrender name=r region-style=fill region-color=0x80ff4000 ! "
+        "videoconvert dither=none ! video/x-raw,format=RGB ! " OUT
+        " filesrc location=%s ! heifjsonparse ! r.",
+        format,
+        !GST_VIDEO_FORMAT_INFO_IS_YUV (info) ? ""
+            : __i__                          ? ",colorimetry=bt709"
+                                             : ",colorimetry=1:4:0:0",
+        save_text ("in.json", BOX)));
+    const guint16 *pixel = sample_at (planes_of_sample (frame, 8), 0, 160, 110);
+    gboolean gray = GST_VIDEO_FORMAT_INFO_IS_GRAY (info);
+
+    fail_unless (ABS (pixel[2] - (gray ? 121 : 192)) <= 6 &&
+            ABS (pixel[0] - (gray ? 121 : 96)) <= 6 &&
+            ABS (pixel[1] - (gray ? 121 : 64)) <= 6,
+        "%s: %u, %u, %u", format, pixel[2], pixel[0], pixel[1]);
+  }
+}
+GST_END_TEST
+
+GST_START_TEST (text_fills_its_box_and_stays_in_it)
+{
+  Ink ink = ink_of (
+      draw ("{\"text\": \"Low tide\", \"box\": [40, 170, 260, 50]}", ""));
+
+  fail_unless (ink.left >= 40 && ink.top >= 170 && ink.bottom <= 220 &&
+          ink.right <= 300 && ink.right > 200,
+      "%s", bounds_of (ink));
+
+  ink =
+      ink_of (draw (text ("{\"text\": \"%s\", \"box\": [40, 100, 100, 30]}",
+                        (const gchar *) keep (g_strnfill (5000, 'W'), g_free)),
+          ""));
+  fail_unless (ink.left >= 40 && ink.top >= 100 && ink.bottom <= 130 &&
+          ink.right <= 140 && ink.pixels > 1000,
+      "%s", bounds_of (ink));
+
+  ink = ink_of (draw ("{\"text\": \"Low tide\"}", ""));
+  fail_unless (
+      ink.top > 200 && ink.bottom < 240 && ABS (ink.left + ink.right - 320) < 6,
+      "%s", bounds_of (ink));
+  fail_unless_equals_string (
+      bounds_of (ink_of (draw ("{\"text\": \"Low tide\"}", "text=false"))),
+      "none");
+}
+GST_END_TEST
+
+GST_START_TEST (markup_in_text_is_drawn_as_it_stands)
+{
+  Ink tagged = ink_of (draw (
+      "{\"text\": \"<span size='1'>i</span>\"}", "font-desc=\"Sans 16\""));
+
+  fail_unless (tagged.right - tagged.left > 150, "%s", bounds_of (tagged));
+}
+GST_END_TEST
+
+#define TIMED                                                               \
+  "{\"start\": 0.1, \"duration\": 0.2, \"regions\": [{\"rectangle\": [10, " \
+  "10, 20, 20]}]}\n"                                                        \
+  "{\"start\": 0.4, \"regions\": [{\"rectangle\": [50, 10, 20, "            \
+  "20]}]}\n{\"start\": 0.4, \"regions\": [{\"rectangle\": [50, 50, 20, "    \
+  "20]}]}\n"                                                                \
+  "{\"start\": 0.6, \"regions\": []}"
+
+GST_START_TEST (timed_records_show_on_their_frames_and_after_a_seek)
+{
+  static const gchar *const expected[] = { "none", "10,10-30,30", "10,10-30,30",
+    "none", "50,10-70,70", "50,10-70,70", "none" };
+  GPtrArray *frames = clean_samples (finish (prepare_drawing (TIMED, "", 7)));
+
+  fail_unless_equals_int (frames->len, 7);
+  for (guint i = 0; i < 7; i++)
+    fail_unless_equals_string (
+        bounds_of (ink_of (frames->pdata[i])), expected[i]);
+
+  Run *run = prepare_drawing (TIMED, "", 1000);
+  preroll (run);
+  for (guint i = 0; i < 7; i++) {
+    fail_unless (gst_element_seek_simple (run->pipeline, GST_FORMAT_TIME,
+        GST_SEEK_FLAG_FLUSH, (gint64) (i * 5 % 7 * FRAME_TIME)));
+    preroll (run);
+    fail_unless_equals_string (
+        bounds_of (ink_of (keep (
+            gst_app_sink_pull_preroll (GST_APP_SINK (element (run, "out"))),
+            (GDestroyNotify) gst_sample_unref))),
+        expected[i * 5 % 7]);
+  }
+  stop (run);
+}
+GST_END_TEST
+
+GST_START_TEST (an_annotation_that_arrives_both_ways_is_drawn_once)
+{
+  const gchar *path = scratch ("annotated.heic");
+  const gchar *render =
+      "heifrender name=r region-style=fill text-color=0x80ffffff";
+
+  clean_samples (
+      play ("filesrc location=%s ! heifdemux ! heifmux name=m ! filesink "
+            "location=%s filesrc location=%s ! heifjsonparse ! m. filesrc "
+            "location=%s ! heifjsonparse ! m.",
+          still_save (still_of_noise (320, 240, NULL)), path,
+          save_text ("caption.json", "{\"text\": \"Low tide\"}"),
+          save_text ("box.json", BOX)));
+
+  const Run *by_metas =
+      play ("filesrc location=%s ! decodebin ! %s ! " OUT, path, render);
+  fail_if (g_bytes_equal (bytes_of_sample (only_sample (by_metas)),
+      bytes_of_sample (only_sample (decode (path)))));
+  assert_same_frames (
+      play ("filesrc location=%s ! heifdemux name=d d.image_1 ! heifdec ! %s "
+            "! " OUT " d.text_2 ! r. d.region_3 ! r.",
+          path, render),
+      by_metas);
+}
+GST_END_TEST
+
+GST_START_TEST (a_frame_with_nothing_to_draw_passes_untouched)
+{
+  GstHarness *harness =
+      gst_harness_new_with_padnames ("heifrender", "video_sink", "src");
+  g_autoptr (GstBuffer) frame =
+      gst_buffer_new_allocate (NULL, (gsize) 320 * 240, NULL);
+
+  gst_harness_set_src_caps_str (harness, FRAME ",format=GRAY8");
+
+  g_autoptr (GstBuffer) result =
+      gst_harness_push_and_pull (harness, gst_buffer_ref (frame));
+  fail_unless (result == frame);
+  gst_harness_teardown (harness);
+}
+GST_END_TEST
+
+static Suite *
+rendering_suite (void)
+{
+  Suite *suite = suite_create ("rendering");
+  TCase *group = add_case (suite, "rendering");
+
+  tcase_add_test (group, a_rectangle_is_outlined_inside_its_edge);
+  tcase_add_test (
+      group, a_label_sits_above_its_region_or_else_inside_the_frame);
+  tcase_add_test (group, other_shapes_cover_their_area);
+  tcase_add_loop_test (group, the_colour_is_right_in_any_format, 0, 2);
+  tcase_add_test (group, text_fills_its_box_and_stays_in_it);
+  tcase_add_test (group, markup_in_text_is_drawn_as_it_stands);
+  tcase_add_test (group, timed_records_show_on_their_frames_and_after_a_seek);
+  tcase_add_test (group, an_annotation_that_arrives_both_ways_is_drawn_once);
+  tcase_add_test (group, a_frame_with_nothing_to_draw_passes_untouched);
+  return suite;
+}
+
+GST_CHECK_MAIN (rendering)
