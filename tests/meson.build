@@ -21,6 +21,8 @@ test_env = environment({
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst' + ':' + meson.project_build_root() / 'ext',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'CK_VERBOSITY': 'normal',
+  # The plugin scanner is not built with the sanitizer, and must load plugins that are.
+  'ASAN_OPTIONS': 'verify_asan_link_order=0',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
 })
 

@@ -23,10 +23,13 @@ find_heif (GstTypeFind *find, G_GNUC_UNUSED gpointer data)
     [HEIF_FAMILY_AVIF] = GST_HEIF_AVIF_CAPS };
   const guint8 *start = gst_type_find_peek (find, 0, 12);
 
-  if (!start || !heif_is (GST_READ_UINT32_BE (start + 4), "ftyp"))
+  HeifReader header = heif_reader (start, start ? 12 : 0);
+  guint32 claimed = heif_read_u32 (&header);
+
+  if (!heif_is (heif_read_u32 (&header), "ftyp"))
     return;
 
-  guint size = CLAMP (GST_READ_UINT32_BE (start), 12, LONGEST_FTYP);
+  guint size = CLAMP (claimed, 12, LONGEST_FTYP);
   const guint8 *box = gst_type_find_peek (find, 0, size);
   HeifFamily family = box ? heif_sniff (box, size) : heif_sniff (start, 12);
 

@@ -70,6 +70,9 @@ can_wrap (GstVideoFormat format)
           (GST_VIDEO_FORMAT_FLAG_COMPLEX | GST_VIDEO_FORMAT_FLAG_PALETTE |
               GST_VIDEO_FORMAT_FLAG_TILED)))
     return FALSE;
+  /* GStreamer 1.22 describes VYUY with the offsets of UYVY. */
+  if (format == GST_VIDEO_FORMAT_VYUY)
+    return FALSE;
   if (info->depth[0] > 8 && GST_VIDEO_FORMAT_INFO_IS_LE (info) != little_endian)
     return FALSE;
 

@@ -110,13 +110,11 @@ GST_START_TEST (the_other_autopluggers_and_gst_play_work)
               ->pdata[0],
           NULL),
       sequence ? "video/x-h265" : "image/x-heif-picture");
-#ifndef __SANITIZE_ADDRESS__
-  /* A program built without the sanitizer cannot load plugins built with it. */
+
   assert_contains (run_program ("gst-play-1.0 --no-interactive "
                                 "--videosink=fakesink --audiosink=fakesink %s",
                        path),
       "Reached end of play list");
-#endif
 }
 GST_END_TEST
 

@@ -48,15 +48,26 @@ boxed (const gchar *type, GBytes *body)
   return pack ("4cb", (gint) g_bytes_get_size (body) + 8, type, body);
 }
 
+guint64
+number_at (GBytes *bytes, gsize offset, guint size)
+{
+  const guint8 *data = g_bytes_get_data (bytes, NULL);
+  guint64 value = 0;
+
+  fail_unless (offset + size <= g_bytes_get_size (bytes));
+  for (guint i = 0; i < size; i++)
+    value = value << 8 | data[offset + i];
+  return value;
+}
+
 GBytes *
 find_box (GBytes *bytes, const gchar *type)
 {
   gssize at = find_bytes (bytes, pack ("c", type));
 
   fail_unless (at >= 4, "there is no '%s' box", type);
-  return slice (bytes, (gsize) at - 4,
-      GST_READ_UINT32_BE (
-          (const guint8 *) g_bytes_get_data (bytes, NULL) + at - 4));
+  return slice (
+      bytes, (gsize) at - 4, (gsize) number_at (bytes, (gsize) at - 4, 4));
 }
 
 GBytes *

@@ -41,6 +41,8 @@ GBytes *pack (const gchar *fields, ...);
 #define box(type, ...) boxed (type, pack (__VA_ARGS__))
 GBytes *boxed (const gchar *type, GBytes *body);
 
+guint64 number_at (GBytes *bytes, gsize offset, guint size);
+
 /* The first box of @type anywhere in @bytes, header included. */
 GBytes *find_box (GBytes *bytes, const gchar *type);
 
