@@ -33,6 +33,7 @@ gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version)
 gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version)
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_version)
 gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_version)
+gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_version)
 
 includes = include_directories('.', 'gst')
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'

@@ -29,6 +29,8 @@ typedef struct
   guint n_points;
   guint32 point_layers[MAX_OPERATING_POINTS];
   guint chroma_position;
+  const guint8 *range_byte; /* where color_range is; NULL if it is implied */
+  guint range_bit;
   HeifCodedFormat format;
 } SequenceHeader;
 
@@ -153,6 +155,9 @@ read_colour (HeifBits *bits, SequenceHeader *header)
       colour->matrix == 0;
   colour->has_range = TRUE;
   colour->full_range = srgb || heif_read_flag (bits);
+  header->range_byte =
+      srgb || bits->bytes.overrun ? NULL : bits->bytes.data - 1;
+  header->range_bit = bits->bits_left;
 
   if (mono)
     format->chroma = HEIF_CHROMA_MONO;
@@ -298,6 +303,17 @@ heif_av1_config_new (GBytes *data, GError **error)
           chroma_bits[header.format.chroma] | header.chroma_position);
   heif_write_u8 (config, 0);
   return g_byte_array_free_to_bytes (config);
+}
+
+void
+heif_av1_mark_full_range (guint8 *data, gsize size)
+{
+  SequenceHeader header;
+  Obu obu;
+
+  if (find_sequence_header (heif_reader (data, size), &obu) &&
+      read_sequence_header (obu.payload, &header, NULL) && header.range_byte)
+    data[header.range_byte - data] |= (guint8) (1U << header.range_bit);
 }
 
 GBytes *

@@ -2,8 +2,6 @@
 
 #include "heif-brand.h"
 
-#include "heif-codec.h"
-
 #define STILL_BRANDS \
   "mif1 mif2 mif3 heic heix heim heis avci avif jpeg j2ki vvic"
 #define SEQUENCE_BRANDS "msf1 hevc hevx hevm hevs avcs avis jpgs j2is vvis"
@@ -100,65 +98,4 @@ gboolean
 heif_file_claims_tracks (const HeifFile *file)
 {
   return heif_file_has_brand (file, SEQUENCE_BRANDS " " MOVIE_BRANDS);
-}
-
-static const HeifItem *
-first_coded_input (const HeifFile *file, const HeifItem *item)
-{
-  for (guint64 depth = 0; item && !heif_codec_of_item (item) &&
-       depth < file->limits.value[HEIF_LIMIT_DEPTH];
-       depth++) {
-    g_autoptr (GArray) inputs = heif_references_of (item->references, "dimg");
-
-    item = inputs->len > 0
-        ? heif_file_item (file, g_array_index (inputs, guint32, 0))
-        : NULL;
-  }
-  return item;
-}
-
-static const gchar *
-codec_brand (const HeifItem *item)
-{
-  static const gchar *const brands[HEIF_N_CODECS] = {
-    [HEIF_CODEC_HEVC] = "heix",
-    [HEIF_CODEC_AVC] = "avci",
-    [HEIF_CODEC_AV1] = "avif",
-    [HEIF_CODEC_JPEG] = "jpeg",
-    [HEIF_CODEC_JPEG2000] = "j2ki",
-    [HEIF_CODEC_VVC] = "vvic",
-    [HEIF_CODEC_LAYERED_HEVC] = "heis",
-  };
-  const HeifCodec *codec = item ? heif_codec_of_item (item) : NULL;
-
-  if (!codec)
-    return "mif1";
-
-  /* 'heic' is for the Main and Main Still Picture profiles. */
-  HeifReader hvcc = heif_property_body (item->properties, "hvcC");
-  guint profile = heif_read_u16 (&hvcc) & 31U;
-  return codec->id == HEIF_CODEC_HEVC && (profile == 1 || profile == 3)
-      ? "heic"
-      : brands[codec->id];
-}
-
-void
-heif_file_choose_brands (HeifFile *file)
-{
-  const HeifItem *primary = heif_file_item (file, file->primary_id);
-
-  g_array_set_size (file->brands, 0);
-  heif_file_add_brand (
-      file, heif_fourcc (codec_brand (first_coded_input (file, primary))));
-  /* A reader of 'mif1' need not understand prediction. */
-  heif_file_add_brand (file,
-      heif_fourcc (heif_references_have (primary->references, "pred")
-              ? "mif2"
-              : "mif1"));
-  for (guint i = 0; i < file->items->len; i++) {
-    const HeifItem *item = file->items->pdata[i];
-
-    if (heif_is (item->type, "tmap"))
-      heif_file_add_brand (file, item->type);
-  }
 }

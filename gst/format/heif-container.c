@@ -270,31 +270,50 @@ heif_file_open (HeifSource *source, const HeifLimits *limits, GError **error)
   return g_steal_pointer (&file);
 }
 
-static gboolean
-is_in_mdat (const HeifItem *item)
+gboolean
+heif_file_write_headers (
+    const HeifFile *file, guint64 sample_base, GByteArray *out, GError **error)
 {
-  return item->data && !heif_item_goes_in_idat (item);
+  if (file->items->len > 0 && !heif_meta_write (file, out, error))
+    return FALSE;
+  if (file->tracks->len > 0)
+    heif_moov_write (file, sample_base, out);
+  return TRUE;
+}
+
+void
+heif_mdat_write_header (guint64 body_size, gboolean wide, GByteArray *out)
+{
+  heif_write_u32 (out, wide ? 1 : (guint32) body_size + 8);
+  heif_write_u32 (out, heif_fourcc ("mdat"));
+  if (wide)
+    heif_write_uint (out, body_size + 16, 8);
 }
 
 GBytes *
-heif_file_write (const HeifFile *file, GError **error)
+heif_file_write (HeifFile *file, GError **error)
 {
   g_autoptr (GByteArray) out = g_byte_array_new ();
   guint64 size = 0;
 
   /* The first pass measures the headers, which the offsets depend on. */
   for (guint pass = 0; pass < 2; pass++) {
-    guint64 data_offset = out->len + 8;
+    size = 0;
+    for (guint i = 0; i < file->items->len; i++) {
+      HeifItem *item = file->items->pdata[i];
 
+      item->placed = (HeifExtent){ .offset = out->len + size,
+        .length = item->data && !heif_item_goes_in_idat (item)
+            ? g_bytes_get_size (item->data)
+            : 0 };
+      size += item->placed.length;
+    }
     g_byte_array_set_size (out, 0);
     heif_ftyp_write (file, out);
-    if (!heif_meta_write (file, data_offset, out, error))
+    if (!heif_meta_write (file, out, error))
       return NULL;
+    heif_mdat_write_header (size, FALSE, out);
   }
-  for (guint i = 0; i < file->items->len; i++)
-    size += is_in_mdat (file->items->pdata[i])
-        ? g_bytes_get_size (((const HeifItem *) file->items->pdata[i])->data)
-        : 0;
   if (size + out->len > G_MAXINT32) {
     heif_set_error (error, UNSUPPORTED,
         "a picture of %" G_GUINT64_FORMAT " bytes is too large for one buffer",
@@ -302,11 +321,11 @@ heif_file_write (const HeifFile *file, GError **error)
     return NULL;
   }
 
-  gsize mark = heif_box_open (out, heif_fourcc ("mdat"));
   for (guint i = 0; i < file->items->len; i++) {
-    if (is_in_mdat (file->items->pdata[i]))
-      heif_write_bytes (out, ((const HeifItem *) file->items->pdata[i])->data);
+    const HeifItem *item = file->items->pdata[i];
+
+    if (item->placed.length > 0)
+      heif_write_bytes (out, item->data);
   }
-  heif_box_close (out, mark);
   return g_byte_array_free_to_bytes (g_steal_pointer (&out));
 }

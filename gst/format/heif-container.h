@@ -15,4 +15,12 @@ HeifFile *heif_file_open (
 gboolean heif_file_read_fragment (HeifFile *file, GError **error);
 
 /* The headers, then the data that the items hold. */
-GBytes *heif_file_write (const HeifFile *file, GError **error);
+GBytes *heif_file_write (HeifFile *file, GError **error);
+
+/* 'meta' and 'moov', where the file has items and tracks. Sample offsets count
+ * from @sample_base. */
+gboolean heif_file_write_headers (
+    const HeifFile *file, guint64 sample_base, GByteArray *out, GError **error);
+
+/* The header of an 'mdat' box, in its long form if @wide. */
+void heif_mdat_write_header (guint64 body_size, gboolean wide, GByteArray *out);

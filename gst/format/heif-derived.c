@@ -51,3 +51,47 @@ heif_overlay_read (GBytes *data, HeifOverlay *overlay, HeifPoint *offsets,
       heif_fail (error, MALFORMED,
           "iovl: the description is too short for %u inputs", count);
 }
+
+static GByteArray *
+data_new (gboolean wide)
+{
+  GByteArray *out = g_byte_array_new ();
+
+  heif_write_u16 (out, wide ? 1 : 0);
+  return out;
+}
+
+GBytes *
+heif_grid_write (const HeifGrid *grid)
+{
+  gboolean wide = MAX (grid->width, grid->height) > G_MAXUINT16;
+  GByteArray *out = data_new (wide);
+
+  heif_write_u8 (out, grid->rows - 1);
+  heif_write_u8 (out, grid->columns - 1);
+  heif_write_field (out, grid->width, wide);
+  heif_write_field (out, grid->height, wide);
+  return g_byte_array_free_to_bytes (out);
+}
+
+GBytes *
+heif_overlay_write (
+    const HeifOverlay *overlay, const HeifPoint *offsets, guint count)
+{
+  gboolean wide = MAX (overlay->width, overlay->height) > G_MAXUINT16;
+
+  for (guint i = 0; i < count; i++)
+    wide |= offsets[i].x != (gint16) offsets[i].x ||
+        offsets[i].y != (gint16) offsets[i].y;
+
+  GByteArray *out = data_new (wide);
+  for (guint i = 0; i < 4; i++)
+    heif_write_u16 (out, overlay->fill[i]);
+  heif_write_field (out, overlay->width, wide);
+  heif_write_field (out, overlay->height, wide);
+  for (guint i = 0; i < count; i++) {
+    heif_write_field (out, offsets[i].x, wide);
+    heif_write_field (out, offsets[i].y, wide);
+  }
+  return g_byte_array_free_to_bytes (out);
+}

@@ -28,6 +28,11 @@ typedef struct
 
 gboolean heif_grid_read (GBytes *data, HeifGrid *grid, GError **error);
 
+GBytes *heif_grid_write (const HeifGrid *grid);
+
+GBytes *heif_overlay_write (
+    const HeifOverlay *overlay, const HeifPoint *offsets, guint count);
+
 /* Fills @offsets, one for each of the @count inputs. */
 gboolean heif_overlay_read (GBytes *data, HeifOverlay *overlay,
     HeifPoint *offsets, guint count, GError **error);

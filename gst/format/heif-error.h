@@ -20,6 +20,7 @@ typedef enum
   HEIF_ERROR_DECODE,
   HEIF_ERROR_SETTINGS,
   HEIF_ERROR_READ,
+  HEIF_ERROR_WRITE,
   /* Not a fault: the caller is flushing or shutting down. */
   HEIF_ERROR_INTERRUPTED,
 } HeifError;

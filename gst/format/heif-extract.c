@@ -175,29 +175,19 @@ load_members (Extraction *extraction, const HeifItem *picture, GError **error)
 }
 
 static void
-copy_properties (GArray *to, const GArray *from)
-{
-  for (guint i = 0; i < from->len; i++)
-    heif_properties_add_copy (to, &g_array_index (from, HeifProperty, i));
-}
-
-static void
 copy_item (
     HeifFile *copy, const HeifItem *item, GBytes *data, const HeifPlan *plan)
 {
-  HeifItem *twin = heif_file_add_item (copy, item->id, item->type);
+  HeifItem *twin = heif_file_add_item_like (copy, item->id, item);
   const HeifCoded *coded = g_hash_table_lookup (plan->coded, item);
 
-  twin->hidden = item->hidden && item != plan->item;
-  twin->name = g_strdup (item->name);
-  twin->content_type = g_strdup (item->content_type);
-  twin->content_encoding = g_strdup (item->content_encoding);
-  twin->protection = item->protection ? g_bytes_ref (item->protection) : NULL;
+  twin->hidden &= item != plan->item;
   twin->data = g_bytes_get_size (data) > 0 ? g_bytes_ref (data) : NULL;
-  if (coded && !heif_properties_find (item->properties, "ispe"))
-    heif_properties_add (
-        twin->properties, heif_ispe_new (coded->width, coded->height));
-  copy_properties (twin->properties, item->properties);
+  if (coded && !heif_properties_find (item->properties, "ispe")) {
+    HeifProperty ispe = heif_ispe_new (coded->width, coded->height);
+
+    g_array_prepend_val (twin->properties, ispe);
+  }
 }
 
 static void
@@ -210,17 +200,11 @@ copy_group (HeifFile *copy, const HeifGroup *group)
       g_array_append_val (members, g_array_index (group->members, guint32, i));
   }
 
-  /* Part of a list of alternatives still means something; half a stereo pair
-   * does not. */
-  gboolean whole = members->len == group->members->len && members->len > 0;
-  if (!whole && (members->len < 2 || !heif_is_any (group->type, "altr prgr")))
+  if (!heif_group_survives (group, members->len))
     return;
 
-  HeifGroup *twin = heif_file_add_group (copy, group->id, group->type);
-  twin->header = group->header;
-  twin->tail = group->tail ? g_bytes_ref (group->tail) : NULL;
-  g_array_append_vals (twin->members, members->data, members->len);
-  copy_properties (twin->properties, group->properties);
+  GArray *kept = heif_file_add_group_like (copy, group->id, group)->members;
+  g_array_append_vals (kept, members->data, members->len);
 }
 
 static void
@@ -309,6 +293,28 @@ heif_extract_part (const HeifFile *file, const GPtrArray *plans,
       include (&extraction, ((const HeifItem *) item)->id);
   }
   return copy_members (&extraction, plans->pdata[0], error);
+}
+
+HeifFile *
+heif_extract_outline (const HeifFile *file)
+{
+  HeifFile *outline = heif_file_new (&file->limits);
+
+  outline->primary_id = file->primary_id;
+  heif_file_add_brand (outline, heif_fourcc ("mif1"));
+  for (guint i = 0; i < file->items->len; i++)
+    heif_file_add_item_like (outline,
+        ((const HeifItem *) file->items->pdata[i])->id, file->items->pdata[i]);
+  for (guint i = 0; i < file->groups->len; i++) {
+    const HeifGroup *group = file->groups->pdata[i];
+
+    g_array_append_vals (
+        heif_file_add_group_like (outline, group->id, group)->members,
+        group->members->data, group->members->len);
+  }
+  for (guint i = 0; i < file->items->len; i++)
+    copy_references (outline, file->items->pdata[i]);
+  return outline;
 }
 
 const HeifItem *

@@ -17,6 +17,9 @@ HeifFile *heif_extract (
 HeifFile *heif_extract_part (const HeifFile *file, const GPtrArray *plans,
     GHashTable *wanted, GError **error);
 
+/* All items, references and groups, without any data. */
+HeifFile *heif_extract_outline (const HeifFile *file);
+
 /* An item that shows @part of the item @id, whose plan is @node, scaled to
  * @width by @height. That is the item itself if nothing changes. */
 const HeifItem *heif_add_view (HeifFile *file, guint32 id, const HeifNode *node,

@@ -97,7 +97,8 @@ heif_file_free_id (const HeifFile *file, guint32 after)
 {
   guint32 id = after + 1;
 
-  while (id == 0 || heif_file_item (file, id) || heif_file_group (file, id))
+  while (id == 0 || heif_file_item (file, id) || heif_file_group (file, id) ||
+      heif_file_track (file, id))
     id++;
   return id;
 }
@@ -116,6 +117,84 @@ heif_file_add_item (HeifFile *file, guint32 id, HeifFourcc type)
   g_ptr_array_add (file->items, item);
   g_hash_table_insert (file->items_by_id, GUINT_TO_POINTER (id), item);
   return item;
+}
+
+static void
+copy_properties (GArray *to, const GArray *from)
+{
+  for (guint i = 0; i < from->len; i++)
+    heif_properties_add_copy (to, &g_array_index (from, HeifProperty, i));
+}
+
+HeifItem *
+heif_file_add_item_like (HeifFile *file, guint32 id, const HeifItem *item)
+{
+  HeifItem *twin = heif_file_add_item (file, id, item->type);
+
+  twin->hidden = item->hidden;
+  twin->name = g_strdup (item->name);
+  twin->content_type = g_strdup (item->content_type);
+  twin->content_encoding = g_strdup (item->content_encoding);
+  twin->protection = item->protection ? g_bytes_ref (item->protection) : NULL;
+  copy_properties (twin->properties, item->properties);
+  return twin;
+}
+
+HeifGroup *
+heif_file_add_group_like (HeifFile *file, guint32 id, const HeifGroup *group)
+{
+  HeifGroup *twin = heif_file_add_group (file, id, group->type);
+
+  twin->header = group->header;
+  twin->tail = group->tail ? g_bytes_ref (group->tail) : NULL;
+  copy_properties (twin->properties, group->properties);
+  return twin;
+}
+
+/* For an array of HeifReference or of bare ids. */
+static void
+forget_ids (
+    const HeifFile *file, GArray *array, gsize id_offset, GHashTable *items)
+{
+  gsize size = g_array_get_element_size (array);
+  guint kept = 0;
+
+  for (guint i = 0; i < array->len; i++) {
+    if (!g_hash_table_contains (items,
+            heif_file_item (file,
+                G_STRUCT_MEMBER (guint32, array->data + i * size, id_offset))))
+      memmove (array->data + kept++ * size, array->data + i * size, size);
+  }
+  g_array_set_size (array, kept);
+}
+
+void
+heif_file_remove_items (HeifFile *file, GHashTable *items)
+{
+  for (guint i = 0; i < file->items->len; i++) {
+    const HeifItem *item = file->items->pdata[i];
+
+    forget_ids (file, item->references, offsetof (HeifReference, id), items);
+    forget_ids (file, item->referrers, offsetof (HeifReference, id), items);
+  }
+  for (guint i = file->groups->len; i > 0; i--) {
+    const HeifGroup *group = file->groups->pdata[i - 1];
+    guint members = group->members->len;
+
+    forget_ids (file, group->members, 0, items);
+    if (group->members->len < MIN (members, 2)) {
+      g_hash_table_remove (file->groups_by_id, GUINT_TO_POINTER (group->id));
+      g_ptr_array_remove_index (file->groups, i - 1);
+    }
+  }
+  for (guint i = file->items->len; i > 0; i--) {
+    const HeifItem *item = file->items->pdata[i - 1];
+
+    if (g_hash_table_contains (items, item)) {
+      g_hash_table_remove (file->items_by_id, GUINT_TO_POINTER (item->id));
+      g_ptr_array_remove_index (file->items, i - 1);
+    }
+  }
 }
 
 void
@@ -143,6 +222,22 @@ heif_file_add_group (HeifFile *file, guint32 id, HeifFourcc type)
   g_ptr_array_add (file->groups, group);
   g_hash_table_insert (file->groups_by_id, GUINT_TO_POINTER (id), group);
   return group;
+}
+
+gboolean
+heif_group_survives (const HeifGroup *group, guint members)
+{
+  return members == group->members->len
+      ? members > 0
+      : members >= 2 && heif_is_any (group->type, "altr prgr");
+}
+
+void
+heif_item_set_data (HeifItem *item, GBytes *data)
+{
+  g_bytes_unref (item->data);
+  item->data = data;
+  g_clear_pointer (&item->content_encoding, g_free);
 }
 
 const HeifGroup *
@@ -181,6 +276,16 @@ heif_properties_add_copy (GArray *properties, const HeifProperty *property)
   heif_properties_add (properties,
       (HeifProperty){
           property->type, g_bytes_ref (property->body), property->essential });
+}
+
+void
+heif_properties_remove (GArray *properties, const gchar *types)
+{
+  for (guint i = properties->len; i > 0; i--) {
+    if (heif_is_any (
+            g_array_index (properties, HeifProperty, i - 1).type, types))
+      g_array_remove_index (properties, i - 1);
+  }
 }
 
 const HeifProperty *

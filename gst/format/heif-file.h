@@ -56,6 +56,8 @@ typedef struct
   HeifConstruction construction;
   gboolean in_other_file;
   GArray *extents; /* HeifExtent */
+
+  HeifExtent placed; /* where a writer will put it */
 } HeifItem;
 
 typedef struct
@@ -87,6 +89,7 @@ typedef struct
   gboolean fragmented;
   gboolean more_fragments; /* may follow at `next_box` */
   guint64 next_box;
+  gboolean wide_offsets; /* for a writer: the file passes 4 GiB */
   GError *movie_fault; /* why a track, or all of them, is missing */
   GError *meta_fault; /* why the items are missing */
 
@@ -101,15 +104,33 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifFile, heif_file_free)
 
 void heif_file_drop_items (HeifFile *file);
 
+/* Removes the items that are in the set @items, and every mention of them. */
+void heif_file_remove_items (HeifFile *file, GHashTable *items);
+
 HeifItem *heif_file_item (const HeifFile *file, guint32 id);
 HeifGroup *heif_file_group (const HeifFile *file, guint32 id);
 
-/* The lowest id above @after that no item or group has. */
+/* The lowest id above @after that no item, group or track has. */
 guint32 heif_file_free_id (const HeifFile *file, guint32 after);
 HeifItem *heif_file_add_item (HeifFile *file, guint32 id, HeifFourcc type);
+
+/* The description and properties of @item, without its data and references. */
+HeifItem *heif_file_add_item_like (
+    HeifFile *file, guint32 id, const HeifItem *item);
+
+/* The same for a group, without its members. */
+HeifGroup *heif_file_add_group_like (
+    HeifFile *file, guint32 id, const HeifGroup *group);
 void heif_file_add_reference (
     HeifFile *file, HeifItem *from, HeifFourcc type, guint32 to);
 HeifGroup *heif_file_add_group (HeifFile *file, guint32 id, HeifFourcc type);
+
+/* Whether @group means anything with only so many of its members. Part of a
+ * list of alternatives does; half a stereo pair does not. */
+gboolean heif_group_survives (const HeifGroup *group, guint members);
+
+/* Takes @data, which has no content encoding. */
+void heif_item_set_data (HeifItem *item, GBytes *data);
 
 /* The first group of @type that lists @id. */
 const HeifGroup *heif_file_group_of (
@@ -121,6 +142,9 @@ GArray *heif_properties_new (void);
 void heif_properties_add (GArray *properties, HeifProperty property);
 void heif_properties_add_copy (
     GArray *properties, const HeifProperty *property);
+
+/* @types is a list, as for heif_is_any(). */
+void heif_properties_remove (GArray *properties, const gchar *types);
 const HeifProperty *heif_properties_find (
     const GArray *properties, const gchar *type);
 

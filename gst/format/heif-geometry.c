@@ -2,6 +2,8 @@
 
 #include "heif-geometry.h"
 
+#include "heif-error.h"
+
 HeifRect
 heif_rect_intersect (HeifRect a, HeifRect b)
 {
@@ -11,6 +13,36 @@ heif_rect_intersect (HeifRect a, HeifRect b)
   gint64 bottom = MIN (a.y + a.height, b.y + b.height);
 
   return (HeifRect){ left, top, MAX (right - left, 0), MAX (bottom - top, 0) };
+}
+
+HeifRect
+heif_rect_scale (HeifRect rect, gint64 width, gint64 height, gint64 new_width,
+    gint64 new_height)
+{
+  gint64 left = rect.x * new_width / width;
+  gint64 top = rect.y * new_height / height;
+
+  return (HeifRect){ left, top,
+    ((rect.x + rect.width) * new_width + width - 1) / width - left,
+    ((rect.y + rect.height) * new_height + height - 1) / height - top };
+}
+
+gboolean
+heif_crop_parse (const gchar *text, HeifRect *crop, GError **error)
+{
+  g_auto (GStrv) fields = g_strsplit (text ? text : "", ",", 5);
+  gint64 *values[] = { &crop->x, &crop->y, &crop->width, &crop->height };
+  gboolean valid = g_strv_length (fields) == 4;
+
+  *crop = (HeifRect){ 0 };
+  for (guint i = 0; valid && i < 4; i++)
+    valid = g_ascii_string_to_signed (
+        g_strstrip (fields[i]), 10, i < 2 ? 0 : 1, G_MAXINT32, values[i], NULL);
+  return valid || !fields[0] ||
+      heif_fail (error, SETTINGS,
+          "crop: '%s' is not x,y,width,height in whole pixels, with a size "
+          "above zero",
+          text);
 }
 
 HeifView
@@ -38,14 +70,20 @@ map_rect (HeifRect rect, gint xx, gint xy, gint yx, gint yy)
     yx * rect.x + yy * rect.y + MIN (height, 0), ABS (width), ABS (height) };
 }
 
+HeifRect
+heif_view_place (const HeifView *view, HeifRect rect)
+{
+  /* The matrix is orthogonal: its inverse is its transpose. */
+  return map_rect ((HeifRect){ rect.x - view->tx, rect.y - view->ty, rect.width,
+                       rect.height },
+      view->xx, view->yx, view->xy, view->yy);
+}
+
 HeifView
 heif_view_clip (HeifView view, gint64 width, gint64 height)
 {
-  HeifRect picture = { -view.tx, -view.ty, width, height };
-
-  /* The matrix is orthogonal: its inverse is its transpose. */
   view.area = heif_rect_intersect (
-      view.area, map_rect (picture, view.xx, view.yx, view.xy, view.yy));
+      view.area, heif_view_place (&view, (HeifRect){ 0, 0, width, height }));
   return view;
 }
 
@@ -71,6 +109,31 @@ heif_view_unmirror (
       width - view.tx, view.ty };
   return (HeifView){ view.area, view.xx, view.xy, -view.yx, -view.yy, view.tx,
     height - view.ty };
+}
+
+HeifView
+heif_view_undo (HeifView view, HeifTurn turn, gint64 width, gint64 height)
+{
+  if (turn.mirrored)
+    view =
+        heif_view_unmirror (view, TRUE, turn.quarters % 2 ? height : width, 0);
+  return heif_view_unturn (view, turn.quarters, width, height);
+}
+
+gboolean
+heif_view_turn (const HeifView *view, HeifTurn *turn)
+{
+  for (guint i = 0; i < 8; i++) {
+    *turn = (HeifTurn){ i % 4, i >= 4 };
+
+    HeifView made =
+        heif_view_undo (heif_view_of ((HeifRect){ 0 }), *turn, 0, 0);
+    if (made.xx == view->xx && made.xy == view->xy && made.yx == view->yx &&
+        made.yy == view->yy)
+      return TRUE;
+  }
+  *turn = (HeifTurn){ 0 };
+  return FALSE;
 }
 
 HeifRect

@@ -21,6 +21,13 @@ heif_rect_is_empty (HeifRect rect)
 
 HeifRect heif_rect_intersect (HeifRect a, HeifRect b);
 
+/* The pixels that cover @rect of a picture when that gets a new size. */
+HeifRect heif_rect_scale (HeifRect rect, gint64 width, gint64 height,
+    gint64 new_width, gint64 new_height);
+
+/* Reads "x,y,width,height". NULL and "" give an empty rectangle. */
+gboolean heif_crop_parse (const gchar *text, HeifRect *crop, GError **error);
+
 /* Says which point of a picture each point of `area`, on a canvas, shows: (xx x
  * + xy y + tx, yx x + yy y + ty). Points are pixel corners, so that mirroring
  * needs no correction by one. */
@@ -42,6 +49,28 @@ HeifView heif_view_unturn (
     HeifView view, guint quarters, gint64 width, gint64 height);
 HeifView heif_view_unmirror (
     HeifView view, gboolean left_right, gint64 width, gint64 height);
+
+/* Anticlockwise quarter turns, and then perhaps a swap of left and right. */
+typedef struct
+{
+  guint quarters;
+  gboolean mirrored;
+} HeifTurn;
+
+static inline gboolean
+heif_turn_is_none (HeifTurn turn)
+{
+  return turn.quarters == 0 && !turn.mirrored;
+}
+
+HeifView heif_view_undo (
+    HeifView view, HeifTurn turn, gint64 width, gint64 height);
+
+/* The turn that the view makes. FALSE if its matrix is none. */
+gboolean heif_view_turn (const HeifView *view, HeifTurn *turn);
+
+/* Where the view shows @rect of the picture. */
+HeifRect heif_view_place (const HeifView *view, HeifRect rect);
 
 /* The part of the picture that the view shows. */
 HeifRect heif_view_source (const HeifView *view);

@@ -108,20 +108,22 @@ heif_iloc_read (
 gboolean
 heif_item_goes_in_idat (const HeifItem *item)
 {
-  return heif_is_any (item->type, "grid iovl");
+  return item->data && heif_is_any (item->type, "grid iovl");
 }
 
-static gsize
+static guint64
 data_size (const HeifItem *item)
 {
-  return item->data ? g_bytes_get_size (item->data) : 0;
+  return heif_item_goes_in_idat (item) ? g_bytes_get_size (item->data)
+                                       : item->placed.length;
 }
 
 void
-heif_iloc_write (const HeifFile *file, guint64 data_offset, GByteArray *out)
+heif_iloc_write (const HeifFile *file, GByteArray *out)
 {
   gboolean wide_ids = heif_file_has_wide_ids (file);
-  guint64 next_offset[] = { [HEIF_IN_FILE] = data_offset, [HEIF_IN_IDAT] = 0 };
+  guint size = file->wide_offsets ? 8 : 4;
+  guint64 idat_offset = 0;
   guint count = 0;
 
   for (guint i = 0; i < file->items->len; i++)
@@ -129,23 +131,22 @@ heif_iloc_write (const HeifFile *file, guint64 data_offset, GByteArray *out)
 
   gsize mark =
       heif_full_box_open (out, heif_fourcc ("iloc"), wide_ids ? 2 : 1, 0);
-
-  heif_write_u16 (out, 0x4400); /* offsets and lengths of 4 bytes */
+  heif_write_u16 (out, size << 12 | size << 8);
   heif_write_field (out, count, wide_ids);
   for (guint i = 0; i < file->items->len; i++) {
     const HeifItem *item = file->items->pdata[i];
-    HeifConstruction method =
-        heif_item_goes_in_idat (item) ? HEIF_IN_IDAT : HEIF_IN_FILE;
+    gboolean in_idat = heif_item_goes_in_idat (item);
 
     if (data_size (item) == 0)
       continue;
     heif_write_field (out, item->id, wide_ids);
-    heif_write_u16 (out, method);
+    heif_write_u16 (out, in_idat ? HEIF_IN_IDAT : HEIF_IN_FILE);
     heif_write_u16 (out, 0);
     heif_write_u16 (out, 1);
-    heif_write_uint (out, next_offset[method], 4);
-    heif_write_uint (out, data_size (item), 4);
-    next_offset[method] += data_size (item);
+    heif_write_uint (out, in_idat ? idat_offset : item->placed.offset, size);
+    heif_write_uint (out, data_size (item), size);
+    if (in_idat)
+      idat_offset += data_size (item);
   }
   heif_box_close (out, mark);
 }

@@ -4,6 +4,8 @@
 
 #define JPEG_SOI 0xffd8
 #define JPEG_SOS 0xffda
+#define JPEG_APP1 0xffe1
+#define JPEG_APP2 0xffe2
 #define JPEG_APP14 0xffee
 #define J2K_SOC 0xff4f
 #define J2K_SIZ 0xff51
@@ -108,6 +110,75 @@ heif_jpeg_to_stream (GBytes *config, G_GNUC_UNUSED gboolean with_config,
   heif_write_bytes (out, config);
   heif_write_bytes (out, data);
   return TRUE;
+}
+
+/* @name includes its zero byte. */
+static gboolean
+skip_name (HeifReader *segment, const gchar *name)
+{
+  if (segment->left <= strlen (name) ||
+      memcmp (segment->data, name, strlen (name) + 1) != 0)
+    return FALSE;
+  heif_reader_skip (segment, strlen (name) + 1);
+  return TRUE;
+}
+
+gboolean
+heif_jpeg_find_metadata (HeifReader jpeg, HeifJpegMetadata *metadata)
+{
+  g_autoptr (GByteArray) icc = g_byte_array_new ();
+  HeifReader segment;
+  guint marker = 0;
+
+  heif_jpeg_metadata_clear (metadata);
+  if (heif_read_u16 (&jpeg) != JPEG_SOI)
+    return !jpeg.overrun;
+
+  while (next_segment (&jpeg, JPEG_SOS, &marker, &segment)) {
+    if (marker == JPEG_APP1 && !metadata->exif &&
+        skip_name (&segment, "Exif")) {
+      heif_read_u8 (&segment);
+      metadata->exif = heif_reader_copy (&segment);
+    } else if (marker == JPEG_APP1 && !metadata->xmp &&
+        skip_name (&segment, "http://ns.adobe.com/xap/1.0/")) {
+      metadata->xmp = heif_reader_copy (&segment);
+    } else if (marker == JPEG_APP2 && skip_name (&segment, "ICC_PROFILE")) {
+      heif_read_u16 (&segment);
+      heif_write_data (icc, segment.data, segment.left);
+    }
+  }
+  if (icc->len > 0)
+    metadata->icc = g_byte_array_free_to_bytes (g_steal_pointer (&icc));
+  return !jpeg.overrun;
+}
+
+void
+heif_jpeg_metadata_clear (HeifJpegMetadata *metadata)
+{
+  g_clear_pointer (&metadata->exif, g_bytes_unref);
+  g_clear_pointer (&metadata->xmp, g_bytes_unref);
+  g_clear_pointer (&metadata->icc, g_bytes_unref);
+}
+
+GBytes *
+heif_jpeg_strip_metadata (GBytes *jpeg)
+{
+  HeifReader reader = heif_reader_of (jpeg);
+  HeifReader segment;
+  guint marker = 0;
+
+  if (heif_read_u16 (&reader) != JPEG_SOI)
+    return g_bytes_ref (jpeg);
+
+  GByteArray *out = g_byte_array_new ();
+  HeifReader rest = reader;
+  heif_write_u16 (out, JPEG_SOI);
+  for (; next_segment (&reader, JPEG_SOS, &marker, &segment); rest = reader) {
+    if (marker != JPEG_APP1)
+      heif_write_data (out, rest.data, rest.left - reader.left);
+  }
+  heif_write_data (out, rest.data, rest.left);
+  return g_byte_array_free_to_bytes (out);
 }
 
 /* ISO/IEC 15444-1, A.5.1 */

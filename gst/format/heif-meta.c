@@ -35,13 +35,13 @@ write_pitm (const HeifFile *file, GByteArray *out)
   heif_box_close (out, mark);
 }
 
-static void
-write_hdlr (GByteArray *out)
+void
+heif_hdlr_write (HeifFourcc handler, GByteArray *out)
 {
   gsize mark = heif_full_box_open (out, heif_fourcc ("hdlr"), 0, 0);
 
   heif_write_u32 (out, 0);
-  heif_write_u32 (out, heif_fourcc ("pict"));
+  heif_write_u32 (out, handler);
   for (guint i = 0; i < 3; i++)
     heif_write_u32 (out, 0);
   heif_write_string (out, "");
@@ -116,14 +116,13 @@ heif_meta_read (HeifFile *file, HeifReader body, GError **error)
 }
 
 gboolean
-heif_meta_write (
-    const HeifFile *file, guint64 data_offset, GByteArray *out, GError **error)
+heif_meta_write (const HeifFile *file, GByteArray *out, GError **error)
 {
   gsize mark = heif_full_box_open (out, heif_fourcc ("meta"), 0, 0);
 
-  write_hdlr (out);
+  heif_hdlr_write (heif_fourcc ("pict"), out);
   write_pitm (file, out);
-  heif_iloc_write (file, data_offset, out);
+  heif_iloc_write (file, out);
   heif_iinf_write (file, out);
   if (!heif_iref_write (file, out, error) ||
       !heif_iprp_write (file, out, error))

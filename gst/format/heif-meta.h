@@ -8,9 +8,12 @@
 
 gboolean heif_meta_read (HeifFile *file, HeifReader body, GError **error);
 
-/* Item data follows in the order of the items, from @data_offset. */
+/* The items must have been placed, except those that go in 'idat'. */
 gboolean heif_meta_write (
-    const HeifFile *file, guint64 data_offset, GByteArray *out, GError **error);
+    const HeifFile *file, GByteArray *out, GError **error);
+
+/* Tracks have this box too. */
+void heif_hdlr_write (HeifFourcc handler, GByteArray *out);
 
 gboolean heif_iinf_read (
     HeifFile *file, HeifReader body, HeifReader ipro, GError **error);
@@ -21,8 +24,7 @@ GByteArray *heif_dinf_read (HeifReader dinf);
 
 gboolean heif_iloc_read (
     HeifFile *file, HeifReader body, HeifReader dinf, GError **error);
-void heif_iloc_write (
-    const HeifFile *file, guint64 data_offset, GByteArray *out);
+void heif_iloc_write (const HeifFile *file, GByteArray *out);
 
 /* Whether the writer puts @item's data into the 'idat' box. */
 gboolean heif_item_goes_in_idat (const HeifItem *item);

@@ -20,6 +20,8 @@
 #define TRUN_PER_SAMPLE 0xf00
 
 #define SAMPLE_NOT_SYNC 0x10000
+#define SAMPLE_DEPENDS 0x1000000
+#define SAMPLE_INDEPENDENT 0x2000000
 
 typedef struct
 {
@@ -170,4 +172,93 @@ heif_moof_read (HeifFile *file, HeifReader body, guint64 offset, GError **error)
       return FALSE;
   }
   return heif_box_check (&body, "moof", error);
+}
+
+void
+heif_mvex_write (const HeifFile *file, GByteArray *out)
+{
+  gsize mvex = heif_box_open (out, heif_fourcc ("mvex"));
+
+  for (guint i = 0; i < file->tracks->len; i++) {
+    const HeifTrack *track = file->tracks->pdata[i];
+    guint frame_size = heif_track_pcm_frame_size (track);
+    gsize trex = heif_full_box_open (out, heif_fourcc ("trex"), 0, 0);
+
+    heif_write_u32 (out, track->id);
+    heif_write_u32 (out, 1);
+    heif_write_u32 (out, frame_size > 0 ? 1 : 0);
+    heif_write_u32 (out, frame_size);
+    heif_write_u32 (out, SAMPLE_INDEPENDENT);
+    heif_box_close (out, trex);
+  }
+  heif_box_close (out, mvex);
+}
+
+static guint64
+data_size (const HeifTrack *track)
+{
+  guint64 size = 0;
+
+  for (guint i = 0; i < track->n_samples; i++)
+    size += track->samples[i].size;
+  return size;
+}
+
+static void
+write_traf (const HeifTrack *track, guint64 data_offset, GByteArray *out)
+{
+  guint frame_size = heif_track_pcm_frame_size (track);
+  gsize traf = heif_box_open (out, heif_fourcc ("traf"));
+  gsize mark =
+      heif_full_box_open (out, heif_fourcc ("tfhd"), 0, TFHD_BASE_IS_MOOF);
+
+  heif_write_u32 (out, track->id);
+  heif_box_close (out, mark);
+
+  mark = heif_full_box_open (out, heif_fourcc ("tfdt"), 1, 0);
+  heif_write_uint (out, (guint64) track->samples[0].dts, 8);
+  heif_box_close (out, mark);
+
+  mark = heif_full_box_open (out, heif_fourcc ("trun"), 1,
+      TRUN_DATA_OFFSET | (frame_size > 0 ? 0 : TRUN_PER_SAMPLE));
+  heif_write_u32 (out,
+      frame_size > 0 ? (guint32) (data_size (track) / frame_size)
+                     : track->n_samples);
+  heif_write_u32 (out, (guint32) data_offset);
+  for (guint i = 0; frame_size == 0 && i < track->n_samples; i++) {
+    const HeifSample *sample = &track->samples[i];
+
+    heif_write_u32 (out, (guint32) heif_track_decode_duration (track, i));
+    heif_write_u32 (out, sample->size);
+    heif_write_u32 (out,
+        sample->sync ? SAMPLE_INDEPENDENT : SAMPLE_DEPENDS | SAMPLE_NOT_SYNC);
+    heif_write_u32 (out, (guint32) heif_sample_stored_offset (sample));
+  }
+  heif_box_close (out, mark);
+  heif_box_close (out, traf);
+}
+
+void
+heif_moof_write (const HeifFile *file, guint32 number, GByteArray *out)
+{
+  guint start = out->len;
+
+  /* The first pass measures the box, which the offsets depend on. */
+  for (guint pass = 0; pass < 2; pass++) {
+    guint64 data_offset = out->len - start + HEIF_BOX_LONGEST_HEADER;
+
+    g_byte_array_set_size (out, start);
+    gsize moof = heif_box_open (out, heif_fourcc ("moof"));
+    gsize mfhd = heif_full_box_open (out, heif_fourcc ("mfhd"), 0, 0);
+    heif_write_u32 (out, number);
+    heif_box_close (out, mfhd);
+    for (guint i = 0; i < file->tracks->len; i++) {
+      const HeifTrack *track = file->tracks->pdata[i];
+
+      if (track->n_samples > 0)
+        write_traf (track, data_offset, out);
+      data_offset += data_size (track);
+    }
+    heif_box_close (out, moof);
+  }
 }

@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Movie and track headers (ISO/IEC 14496-12, 8.2 to 8.4 and 8.6.6). */
 
+#include "heif-meta.h"
 #include "heif-movie.h"
 
 #define TRACK_ENABLED 1
+#define TRACK_IN_MOVIE 2
 #define ELST_REPEATS 1
+#define ONE 0x10000
 #define MAX_TRACKS 1024
 
 static guint64
@@ -198,4 +201,191 @@ heif_moov_read (HeifFile *file, HeifReader body, GError **error)
   return !children.overrun ||
       heif_fail (error, MALFORMED, "moov: the '%s' box does not fit in it",
           HEIF_NAME (box.type));
+}
+
+static gboolean
+is_long (guint64 duration)
+{
+  return duration >= G_MAXUINT32 && duration != HEIF_INDEFINITE;
+}
+
+/* The dates stay zero, so that the same input gives the same bytes. */
+static gsize
+open_dated_box (
+    const gchar *type, guint32 flags, gboolean wide, GByteArray *out)
+{
+  gsize mark =
+      heif_full_box_open (out, heif_fourcc (type), wide ? 1 : 0, flags);
+
+  heif_write_zeros (out, wide ? 16 : 8);
+  return mark;
+}
+
+/* The translation brings a turned picture back to the origin. */
+static void
+write_matrix (
+    const gint32 matrix[4], guint32 width, guint32 height, GByteArray *out)
+{
+  for (guint i = 0; i < 4; i++) {
+    heif_write_u32 (out, (guint32) matrix[i]);
+    if (i % 2 == 1)
+      heif_write_u32 (out, 0);
+  }
+  for (guint i = 0; i < 2; i++)
+    heif_write_u32 (out,
+        matrix[i] < 0           ? width
+            : matrix[2 + i] < 0 ? height
+                                : 0);
+  heif_write_u32 (out, 0x40000000);
+}
+
+static void
+write_mvhd (const HeifFile *file, GByteArray *out)
+{
+  gboolean wide = is_long (file->duration) || file->duration == HEIF_INDEFINITE;
+  gsize mark = open_dated_box ("mvhd", 0, wide, out);
+  guint32 highest = 0;
+
+  for (guint i = 0; i < file->tracks->len; i++)
+    highest = MAX (highest, ((const HeifTrack *) file->tracks->pdata[i])->id);
+  heif_write_u32 (out, file->timescale);
+  heif_write_uint (out, file->duration, wide ? 8 : 4);
+  heif_write_u32 (out, ONE);
+  heif_write_u16 (out, 0x100);
+  heif_write_zeros (out, 10);
+  write_matrix ((gint32[]){ ONE, 0, 0, ONE }, 0, 0, out);
+  heif_write_zeros (out, 24);
+  heif_write_u32 (out, heif_file_free_id (file, highest));
+  heif_box_close (out, mark);
+}
+
+/* libavif takes only the 64-bit form for an indefinite duration. */
+static void
+write_tkhd (const HeifTrack *track, GByteArray *out)
+{
+  gboolean wide =
+      is_long (track->duration) || track->duration == HEIF_INDEFINITE;
+  gboolean shown = !heif_references_have (track->references, "auxl") &&
+      !heif_references_have (track->references, "thmb");
+  gsize mark = open_dated_box ("tkhd",
+      (track->enabled ? TRACK_ENABLED : 0) | (shown ? TRACK_IN_MOVIE : 0), wide,
+      out);
+
+  heif_write_u32 (out, track->id);
+  heif_write_u32 (out, 0);
+  heif_write_uint (out, track->duration, wide ? 8 : 4);
+  heif_write_zeros (out, 10);
+  heif_write_u16 (out, track->alternate_group);
+  heif_write_u32 (out, heif_is (track->handler, "soun") ? 0x1000000 : 0);
+  write_matrix (track->matrix, track->width, track->height, out);
+  heif_write_u32 (out, track->width);
+  heif_write_u32 (out, track->height);
+  heif_box_close (out, mark);
+}
+
+static void
+write_tref (const HeifTrack *track, GByteArray *out)
+{
+  const HeifReference *references =
+      (const HeifReference *) track->references->data;
+  gsize list = heif_box_open (out, heif_fourcc ("tref"));
+
+  for (guint i = 0; i < track->references->len;) {
+    HeifFourcc type = references[i].type;
+    gsize mark = heif_box_open (out, type);
+
+    for (; i < track->references->len && references[i].type == type; i++)
+      heif_write_u32 (out, references[i].id);
+    heif_box_close (out, mark);
+  }
+  heif_box_close (out, list);
+}
+
+static void
+write_edts (const HeifTrack *track, GByteArray *out)
+{
+  const HeifEdit *edits = (const HeifEdit *) track->edits->data;
+  gboolean wide = FALSE;
+
+  for (guint i = 0; i < track->edits->len; i++)
+    wide |= is_long (edits[i].duration) || edits[i].media_time > G_MAXINT32;
+
+  gsize outer = heif_box_open (out, heif_fourcc ("edts"));
+  gsize mark = heif_full_box_open (out, heif_fourcc ("elst"), wide ? 1 : 0,
+      track->repeats ? ELST_REPEATS : 0);
+  heif_write_u32 (out, track->edits->len);
+  for (guint i = 0; i < track->edits->len; i++) {
+    heif_write_uint (out, edits[i].duration, wide ? 8 : 4);
+    heif_write_uint (out, (guint64) edits[i].media_time, wide ? 8 : 4);
+    heif_write_u32 (out, (guint32) edits[i].rate);
+  }
+  heif_box_close (out, mark);
+  heif_box_close (out, outer);
+}
+
+static void
+write_mdhd (const HeifFile *file, const HeifTrack *track, GByteArray *out)
+{
+  guint64 duration = file->fragmented ? 0 : (guint64) track->end_dts;
+  const gchar *language = track->language[0] ? track->language : "und";
+  gsize mark = open_dated_box ("mdhd", 0, is_long (duration), out);
+
+  heif_write_u32 (out, track->timescale);
+  heif_write_uint (out, duration, is_long (duration) ? 8 : 4);
+  heif_write_u16 (out,
+      (language[0] & 31U) << 10 | (language[1] & 31U) << 5 |
+          (language[2] & 31U));
+  heif_write_u16 (out, 0);
+  heif_box_close (out, mark);
+}
+
+static void
+write_minf (const HeifFile *file, const HeifTrack *track, guint64 sample_base,
+    GByteArray *out)
+{
+  gboolean visual = heif_track_is_visual (track);
+  gsize minf = heif_box_open (out, heif_fourcc ("minf"));
+  gsize header = heif_full_box_open (
+      out, heif_fourcc (visual ? "vmhd" : "smhd"), 0, visual ? 1 : 0);
+
+  heif_write_zeros (out, visual ? 8 : 4);
+  heif_box_close (out, header);
+
+  gsize dinf = heif_box_open (out, heif_fourcc ("dinf"));
+  gsize dref = heif_full_box_open (out, heif_fourcc ("dref"), 0, 0);
+  heif_write_u32 (out, 1);
+  heif_box_close (out, heif_full_box_open (out, heif_fourcc ("url "), 0, 1));
+  heif_box_close (out, dref);
+  heif_box_close (out, dinf);
+
+  heif_stbl_write (file, track, sample_base, out);
+  heif_box_close (out, minf);
+}
+
+void
+heif_moov_write (const HeifFile *file, guint64 sample_base, GByteArray *out)
+{
+  gsize moov = heif_box_open (out, heif_fourcc ("moov"));
+
+  write_mvhd (file, out);
+  for (guint i = 0; i < file->tracks->len; i++) {
+    const HeifTrack *track = file->tracks->pdata[i];
+    gsize trak = heif_box_open (out, heif_fourcc ("trak"));
+
+    write_tkhd (track, out);
+    if (track->references->len > 0)
+      write_tref (track, out);
+    if (track->edits->len > 0)
+      write_edts (track, out);
+
+    gsize mdia = heif_box_open (out, heif_fourcc ("mdia"));
+    write_mdhd (file, track, out);
+    heif_hdlr_write (track->handler, out);
+    write_minf (file, track, sample_base, out);
+    heif_box_close (out, mdia);
+    heif_box_close (out, trak);
+  }
+  if (file->fragmented)
+    heif_mvex_write (file, out);
+  heif_box_close (out, moov);
 }

@@ -438,11 +438,8 @@ static gboolean
 alpha_lacks_transforms (const HeifItem *alpha_item, const HeifNode *alpha,
     const HeifNode *before, const HeifNode *after)
 {
-  for (guint i = 0; i < alpha_item->properties->len; i++) {
-    if (heif_property_is_transform (
-            &g_array_index (alpha_item->properties, HeifProperty, i)))
-      return FALSE;
-  }
+  if (heif_properties_have_transform (alpha_item->properties))
+    return FALSE;
   if (alpha->width == before->width && alpha->height == before->height)
     return TRUE;
   return alpha->width * after->height != alpha->height * after->width ||

@@ -139,6 +139,19 @@ heif_presentation_candidates (const HeifFile *file, GError **error)
   return candidates;
 }
 
+const HeifItem *
+heif_item_subject (const HeifFile *file, const HeifItem *item)
+{
+  for (guint i = 0; i < item->references->len; i++) {
+    const HeifReference *reference =
+        &g_array_index (item->references, HeifReference, i);
+
+    if (heif_is_any (reference->type, "text cdsc"))
+      return heif_file_item (file, reference->id);
+  }
+  return NULL;
+}
+
 GPtrArray *
 heif_item_annotations (
     const HeifFile *file, const HeifItem *image, HeifRole role)

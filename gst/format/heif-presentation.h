@@ -35,6 +35,9 @@ GPtrArray *heif_item_renditions (const HeifFile *file, const HeifItem *image);
 /* The images to try, best first: the primary item, then its alternatives. */
 GPtrArray *heif_presentation_candidates (const HeifFile *file, GError **error);
 
+/* The first item that @item describes, or NULL. */
+const HeifItem *heif_item_subject (const HeifFile *file, const HeifItem *item);
+
 /* The text or region items, by @role, that describe @image. */
 GPtrArray *heif_item_annotations (
     const HeifFile *file, const HeifItem *image, HeifRole role);

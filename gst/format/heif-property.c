@@ -4,11 +4,9 @@
 
 #include <math.h>
 
-#define TRANSFORMS "clap irot imir iscl"
-
 /* Those that are acted on, and those that only describe. */
 #define UNDERSTOOD_PROPERTIES                                          \
-  TRANSFORMS                                                           \
+  HEIF_TRANSFORMS                                                      \
   " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
   " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
   "mdft elng txlo prdi sstr cmin cmex"
@@ -51,8 +49,8 @@ heif_read_optional_string (HeifReader *reader)
   return *text ? g_steal_pointer (&text) : NULL;
 }
 
-static GByteArray *
-full_body_new (void)
+GByteArray *
+heif_full_body_new (void)
 {
   GByteArray *body = g_byte_array_new ();
 
@@ -112,6 +110,40 @@ heif_nclx_new (HeifCicp colour)
   return heif_property_new ("colr", body, FALSE);
 }
 
+void
+heif_properties_set_profile (GArray *properties, GBytes *profile)
+{
+  HeifCicp colour = heif_nclx_find (properties);
+  GByteArray *body = g_byte_array_new ();
+
+  heif_write_u32 (body, heif_fourcc ("prof"));
+  heif_write_bytes (body, profile);
+  colour.primaries = colour.transfer = HEIF_CICP_UNSPECIFIED;
+  heif_properties_remove (properties, "colr");
+
+  /* After the decoder configuration, and before any transform. */
+  guint place = 0;
+  while (place < properties->len &&
+      !heif_property_is_transform (
+          &g_array_index (properties, HeifProperty, place)))
+    place++;
+  if (colour.has_range)
+    g_array_insert_vals (
+        properties, place, (HeifProperty[]){ heif_nclx_new (colour) }, 1);
+  g_array_insert_vals (properties, place,
+      (HeifProperty[]){ heif_property_new ("colr", body, FALSE) }, 1);
+}
+
+HeifProperty
+heif_rref_new (const gchar *type)
+{
+  GByteArray *body = heif_full_body_new ();
+
+  heif_write_u8 (body, 1);
+  heif_write_u32 (body, heif_fourcc (type));
+  return heif_property_new ("rref", body, TRUE);
+}
+
 static gboolean
 read_positive_pair (HeifReader body, guint32 *first, guint32 *second)
 {
@@ -137,7 +169,7 @@ heif_ispe_find (const GArray *properties, guint32 *width, guint32 *height)
 HeifProperty
 heif_ispe_new (guint32 width, guint32 height)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
 
   heif_write_u32 (body, width);
   heif_write_u32 (body, height);
@@ -165,7 +197,7 @@ heif_pasp_new (guint32 horizontal, guint32 vertical)
 HeifProperty
 heif_pixi_new (guint channels, guint depth)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
 
   heif_write_u8 (body, channels);
   for (guint i = 0; i < channels; i++)
@@ -174,12 +206,18 @@ heif_pixi_new (guint channels, guint depth)
 }
 
 HeifProperty
-heif_alpha_property_new (void)
+heif_auxiliary_new (const gchar *type, HeifAuxiliary kind, gboolean hevc)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
+  const gchar *urn = NULL;
 
-  heif_write_string (body, auxiliary_urns[0].urn);
-  return heif_property_new ("auxC", body, FALSE);
+  for (guint i = 0; i < G_N_ELEMENTS (auxiliary_urns); i++) {
+    if (auxiliary_urns[i].kind == kind &&
+        (!urn || (hevc && strstr (auxiliary_urns[i].urn, ":hevc:"))))
+      urn = auxiliary_urns[i].urn;
+  }
+  heif_write_string (body, urn);
+  return heif_property_new (type, body, FALSE);
 }
 
 HeifAuxiliary
@@ -217,7 +255,7 @@ heif_udes_find (const GArray *properties, HeifDescription *description)
 HeifProperty
 heif_udes_new (const HeifDescription *description)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
 
   heif_write_string (body, description->language);
   heif_write_string (body, description->name);
@@ -247,7 +285,7 @@ heif_elng_find (const GArray *properties)
 HeifProperty
 heif_elng_new (const gchar *language)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
 
   heif_write_string (body, language);
   return heif_property_new ("elng", body, FALSE);
@@ -318,7 +356,7 @@ HeifProperty
 heif_iscl_new (
     guint16 from_width, guint16 from_height, guint16 width, guint16 height)
 {
-  GByteArray *body = full_body_new ();
+  GByteArray *body = heif_full_body_new ();
 
   heif_write_u16 (body, width);
   heif_write_u16 (body, from_width);
@@ -327,24 +365,34 @@ heif_iscl_new (
   return heif_property_new ("iscl", body, TRUE);
 }
 
-HeifProperty
-heif_irot_new (guint quarters)
+void
+heif_properties_add_turn (GArray *properties, HeifTurn turn)
 {
-  return (HeifProperty){ heif_fourcc ("irot"),
-    g_bytes_new (&(guint8){ quarters & 3 }, 1), TRUE };
+  if (turn.quarters > 0)
+    heif_properties_add (properties,
+        (HeifProperty){ heif_fourcc ("irot"),
+            g_bytes_new (&(guint8){ turn.quarters & 3 }, 1), TRUE });
+  if (turn.mirrored)
+    heif_properties_add (properties,
+        (HeifProperty){
+            heif_fourcc ("imir"), g_bytes_new (&(guint8){ 1 }, 1), TRUE });
 }
 
-HeifProperty
-heif_imir_new (gboolean left_right)
+gboolean
+heif_properties_have_transform (const GArray *properties)
 {
-  return (HeifProperty){ heif_fourcc ("imir"),
-    g_bytes_new (&(guint8){ left_right != FALSE }, 1), TRUE };
+  for (guint i = 0; i < properties->len; i++) {
+    if (heif_property_is_transform (
+            &g_array_index (properties, HeifProperty, i)))
+      return TRUE;
+  }
+  return FALSE;
 }
 
 gboolean
 heif_property_is_transform (const HeifProperty *property)
 {
-  return heif_is_any (property->type, TRANSFORMS);
+  return heif_is_any (property->type, HEIF_TRANSFORMS);
 }
 
 gboolean

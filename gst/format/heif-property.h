@@ -6,6 +6,7 @@
 #include "heif-file.h"
 #include "heif-geometry.h"
 
+#define HEIF_TRANSFORMS "clap irot imir iscl"
 #define HEIF_CICP_UNSPECIFIED 2
 
 /* Code points of ITU-T H.273. */
@@ -29,6 +30,12 @@ HeifCicp heif_cicp_merge (HeifCicp preferred, HeifCicp fallback);
 HeifCicp heif_nclx_find (const GArray *properties);
 HeifProperty heif_nclx_new (HeifCicp colour);
 
+/* Adds or replaces the ICC profile, beside which 'nclx' keeps only its matrix
+ * and range (6.5.5). */
+void heif_properties_set_profile (GArray *properties, GBytes *profile);
+
+HeifProperty heif_rref_new (const gchar *type);
+
 gboolean heif_ispe_find (
     const GArray *properties, guint32 *width, guint32 *height);
 HeifProperty heif_ispe_new (guint32 width, guint32 height);
@@ -50,7 +57,10 @@ typedef enum
 
 /* @type is "auxC" for an item and "auxi" for a sample entry. */
 HeifAuxiliary heif_auxiliary_find (const GArray *properties, const gchar *type);
-HeifProperty heif_alpha_property_new (void);
+
+/* Readers of HEVC know its own URNs best. */
+HeifProperty heif_auxiliary_new (
+    const gchar *type, HeifAuxiliary kind, gboolean hevc);
 
 /* The strings are NULL when absent or empty. */
 typedef struct
@@ -80,8 +90,13 @@ gboolean heif_iscl_read (
 HeifProperty heif_clap_new (HeifRect aperture, gint64 width, gint64 height);
 HeifProperty heif_iscl_new (
     guint16 from_width, guint16 from_height, guint16 width, guint16 height);
-HeifProperty heif_irot_new (guint quarters);
-HeifProperty heif_imir_new (gboolean left_right);
+
+/* Adds 'irot' and 'imir', as far as @turn needs them. */
+void heif_properties_add_turn (GArray *properties, HeifTurn turn);
+gboolean heif_properties_have_transform (const GArray *properties);
+
+/* A body that begins with version and flags of 0. */
+GByteArray *heif_full_body_new (void);
 
 gboolean heif_property_is_transform (const HeifProperty *property);
 

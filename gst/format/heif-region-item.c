@@ -101,12 +101,10 @@ can_share_item (const HeifRegion *a, const HeifRegion *b)
       a->space_width == b->space_width && a->space_height == b->space_height;
 }
 
-static void
-write_item (HeifItem *item, HeifRegion *const *regions, guint count)
+void
+heif_region_item_set (HeifItem *item, HeifRegion *const *regions, guint count)
 {
   const HeifRegion *first = regions[0];
-  g_autofree gchar *tags =
-      first->id ? g_strdup_printf (ID_TAG "%u", first->id) : NULL;
   GByteArray *data = g_byte_array_new ();
   gboolean wide = FALSE;
 
@@ -121,8 +119,18 @@ write_item (HeifItem *item, HeifRegion *const *regions, guint count)
   for (guint i = 0; i < count; i++)
     heif_region_geometry_write (regions[i], wide, FALSE, data);
 
+  heif_item_set_data (item, g_byte_array_free_to_bytes (data));
+}
+
+static void
+write_item (HeifItem *item, HeifRegion *const *regions, guint count)
+{
+  const HeifRegion *first = regions[0];
+  g_autofree gchar *tags =
+      first->id ? g_strdup_printf (ID_TAG "%u", first->id) : NULL;
+
   item->hidden = TRUE;
-  item->data = g_byte_array_free_to_bytes (data);
+  heif_region_item_set (item, regions, count);
   if (first->label || tags)
     heif_properties_add (item->properties,
         heif_udes_new (

@@ -10,6 +10,10 @@
 gboolean heif_region_item_read (const HeifFile *file, const HeifItem *item,
     GPtrArray *regions, GError **error);
 
+/* Replaces the data of @item. At most 255 regions, all in one space. */
+void heif_region_item_set (
+    HeifItem *item, HeifRegion *const *regions, guint count);
+
 /* Adds as many items to @image as @regions need, with ids above @after. Each
  * region needs its space. */
 void heif_region_items_write (HeifFile *file, guint32 after,

@@ -202,3 +202,170 @@ heif_stbl_read (
   }
   return TRUE;
 }
+
+/* A table whose count of entries is filled in at the end. */
+typedef struct
+{
+  GByteArray *out;
+  gsize mark;
+  guint32 count;
+  guint32 run; /* for tables of (count, value) */
+  guint32 value;
+} Table;
+
+static Table
+open_table (const gchar *type, guint8 version, GByteArray *out)
+{
+  Table table = { out, heif_full_box_open (out, heif_fourcc (type), version, 0),
+    0, 0, 0 };
+
+  heif_write_u32 (out, 0);
+  return table;
+}
+
+static void
+end_run (Table *table)
+{
+  if (table->run == 0)
+    return;
+  heif_write_u32 (table->out, table->run);
+  heif_write_u32 (table->out, table->value);
+  table->count++;
+  table->run = 0;
+}
+
+static void
+add_to_run (Table *table, guint32 count, guint32 value)
+{
+  if (value != table->value || count > G_MAXUINT32 - table->run)
+    end_run (table);
+  table->run += count;
+  table->value = value;
+}
+
+static void
+close_table (Table *table)
+{
+  end_run (table);
+  heif_patch_uint (table->out, table->mark + 12, table->count, 4);
+  heif_box_close (table->out, table->mark);
+}
+
+/* A run of PCM is stored as its frames. */
+static guint32
+stored_count (const HeifSample *sample, guint frame_size)
+{
+  return frame_size > 0 ? sample->size / frame_size : 1;
+}
+
+static void
+write_times (
+    const HeifTrack *track, guint count, guint frame_size, GByteArray *out)
+{
+  Table table = open_table ("stts", 0, out);
+
+  for (guint i = 0; i < count; i++)
+    add_to_run (&table, stored_count (&track->samples[i], frame_size),
+        frame_size > 0 ? 1 : (guint32) heif_track_decode_duration (track, i));
+  close_table (&table);
+
+  if (count > 0 &&
+      (track->least_offset < 0 || track->most_offset > 0 ||
+          track->any_hidden)) {
+    table = open_table (
+        "ctts", track->least_offset < 0 || track->any_hidden ? 1 : 0, out);
+    for (guint i = 0; i < count; i++)
+      add_to_run (
+          &table, 1, (guint32) heif_sample_stored_offset (&track->samples[i]));
+    close_table (&table);
+  }
+  if (count > 0 && !track->all_sync) {
+    table = open_table ("stss", 0, out);
+    for (guint i = 0; i < count; i++) {
+      if (track->samples[i].sync)
+        heif_write_u32 (out, i + 1);
+      table.count += track->samples[i].sync;
+    }
+    close_table (&table);
+  }
+}
+
+static void
+write_sizes (
+    const HeifTrack *track, guint count, guint frame_size, GByteArray *out)
+{
+  gsize mark = heif_full_box_open (out, heif_fourcc ("stsz"), 0, 0);
+  guint32 total = 0;
+
+  for (guint i = 0; i < count; i++)
+    total += stored_count (&track->samples[i], frame_size);
+  heif_write_u32 (out, frame_size);
+  heif_write_u32 (out, total);
+  for (guint i = 0; frame_size == 0 && i < count; i++)
+    heif_write_u32 (out, track->samples[i].size);
+  heif_box_close (out, mark);
+}
+
+/* Samples that touch, and share their entry, form a chunk. Some readers take a
+ * chunk of PCM whole. */
+static guint
+chunk_end (const HeifTrack *track, guint start, guint count, guint frame_size)
+{
+  const HeifSample *samples = track->samples;
+  guint end = start + 1;
+
+  while (frame_size == 0 && end < count &&
+      samples[end].entry == samples[start].entry &&
+      (guint64) samples[end].offset ==
+          (guint64) samples[end - 1].offset + samples[end - 1].size)
+    end++;
+  return end;
+}
+
+static void
+write_chunks (const HeifFile *file, const HeifTrack *track, guint count,
+    guint64 sample_base, GByteArray *out)
+{
+  guint frame_size = heif_track_pcm_frame_size (track);
+  Table table = open_table ("stsc", 0, out);
+  guint32 last_length = 0;
+  guint last_entry = 0;
+
+  for (guint start = 0, end = 0, chunk = 1; start < count;
+       start = end, chunk++) {
+    end = chunk_end (track, start, count, frame_size);
+
+    guint32 length =
+        (end - start) * stored_count (&track->samples[start], frame_size);
+    if (length == last_length && track->samples[start].entry == last_entry)
+      continue;
+    last_length = length;
+    last_entry = (guint) track->samples[start].entry;
+    heif_write_u32 (out, chunk);
+    heif_write_u32 (out, length);
+    heif_write_u32 (out, last_entry + 1);
+    table.count++;
+  }
+  close_table (&table);
+
+  table = open_table (file->wide_offsets ? "co64" : "stco", 0, out);
+  for (guint start = 0; start < count;
+       start = chunk_end (track, start, count, frame_size), table.count++)
+    heif_write_uint (out, sample_base + track->samples[start].offset,
+        file->wide_offsets ? 8 : 4);
+  close_table (&table);
+}
+
+void
+heif_stbl_write (const HeifFile *file, const HeifTrack *track,
+    guint64 sample_base, GByteArray *out)
+{
+  guint count = file->fragmented ? 0 : track->n_samples;
+  gsize mark = heif_box_open (out, heif_fourcc ("stbl"));
+
+  heif_stsd_write (track, out);
+  write_times (track, count, heif_track_pcm_frame_size (track), out);
+  write_sizes (track, count, heif_track_pcm_frame_size (track), out);
+  write_chunks (file, track, count, sample_base, out);
+  heif_box_close (out, mark);
+}

@@ -94,11 +94,7 @@ heif_stsd_read (
         HEIF_MAX_SAMPLE_ENTRIES);
 
   while (track->entries->len < count && heif_box_next (&body, &box)) {
-    HeifSampleEntry *entry = g_new0 (HeifSampleEntry, 1);
-
-    entry->type = box.type;
-    entry->boxes = heif_properties_new ();
-    g_ptr_array_add (track->entries, entry);
+    HeifSampleEntry *entry = heif_track_add_entry (track, box.type);
     heif_reader_skip (&box.body, 6);
 
     guint place = heif_read_u16 (&box.body);
@@ -116,4 +112,50 @@ heif_stsd_read (
   }
   return track->entries->len > 0 ||
       heif_fail (error, MALFORMED, "stsd: there is no sample entry");
+}
+
+static void
+write_visual_fields (const HeifSampleEntry *entry, GByteArray *out)
+{
+  heif_write_zeros (out, 16);
+  heif_write_u16 (out, entry->width);
+  heif_write_u16 (out, entry->height);
+  heif_write_u32 (out, 72 << 16); /* dots per inch */
+  heif_write_u32 (out, 72 << 16);
+  heif_write_u32 (out, 0);
+  heif_write_u16 (out, 1); /* frames per sample */
+  heif_write_zeros (out, 32);
+  heif_write_u16 (out, 24); /* colour without alpha */
+  heif_write_u16 (out, 0xffff);
+}
+
+static void
+write_audio_fields (const HeifSampleEntry *entry, GByteArray *out)
+{
+  heif_write_zeros (out, 8);
+  heif_write_u16 (out, entry->channels);
+  heif_write_u16 (out, entry->bits);
+  heif_write_u32 (out, 0);
+  heif_write_u32 (out, entry->rate <= G_MAXUINT16 ? entry->rate << 16 : 0);
+}
+
+void
+heif_stsd_write (const HeifTrack *track, GByteArray *out)
+{
+  gsize list = heif_full_box_open (out, heif_fourcc ("stsd"), 0, 0);
+
+  heif_write_u32 (out, track->entries->len);
+  for (guint i = 0; i < track->entries->len; i++) {
+    const HeifSampleEntry *entry = track->entries->pdata[i];
+    gsize mark = heif_box_open (out, entry->type);
+
+    heif_write_uint (out, 1, 8); /* the data reference */
+    (heif_track_is_visual (track) ? write_visual_fields : write_audio_fields) (
+        entry, out);
+    for (guint b = 0; b < entry->boxes->len; b++)
+      heif_box_write (out, g_array_index (entry->boxes, HeifProperty, b).type,
+          g_array_index (entry->boxes, HeifProperty, b).body);
+    heif_box_close (out, mark);
+  }
+  heif_box_close (out, list);
 }

@@ -185,6 +185,28 @@ heif_text_read (const HeifFile *file, const HeifItem *item, GError **error)
 }
 
 void
+heif_text_write_layout (HeifItem *item, const HeifText *text)
+{
+  heif_properties_remove (item->properties, "ispe txlo elng");
+  if (text->language) {
+    HeifProperty language = heif_elng_new (text->language);
+
+    g_array_prepend_val (item->properties, language);
+  }
+  /* They go before any transform. */
+  if (text->placed) {
+    HeifProperty layout = layout_new (text);
+
+    g_array_prepend_val (item->properties, layout);
+  }
+  if (text->width > 0 && text->height > 0) {
+    HeifProperty size = heif_ispe_new (text->width, text->height);
+
+    g_array_prepend_val (item->properties, size);
+  }
+}
+
+void
 heif_text_write (
     HeifFile *file, guint32 id, const HeifItem *image, const HeifText *text)
 {
@@ -193,12 +215,6 @@ heif_text_write (
   item->hidden = TRUE;
   item->content_type = g_strdup (text->type);
   item->data = g_bytes_new (text->text, strlen (text->text));
-  if (text->width > 0 && text->height > 0)
-    heif_properties_add (
-        item->properties, heif_ispe_new (text->width, text->height));
-  if (text->placed)
-    heif_properties_add (item->properties, layout_new (text));
-  if (text->language)
-    heif_properties_add (item->properties, heif_elng_new (text->language));
+  heif_text_write_layout (item, text);
   heif_file_add_reference (file, item, heif_fourcc ("text"), image->id);
 }

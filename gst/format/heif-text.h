@@ -39,6 +39,9 @@ gboolean heif_text_equal (gconstpointer a, gconstpointer b);
 HeifText *heif_text_read (
     const HeifFile *file, const HeifItem *item, GError **error);
 
+/* Replaces the place and size of a text item with those of @text. */
+void heif_text_write_layout (HeifItem *item, const HeifText *text);
+
 /* Adds @text to @image. A placed text needs its space. */
 void heif_text_write (
     HeifFile *file, guint32 id, const HeifItem *image, const HeifText *text);

@@ -128,6 +128,8 @@ set_repetition (HeifTimeline *timeline, HeifRepeat repeat)
   gboolean endless = duration == HEIF_INDEFINITE || duration == 0 ||
       movie_time (file, duration) > HEIF_FOREVER / 2;
 
+  if (endless && repeat == HEIF_REPEAT_FINITE)
+    timeline->endless_period = timeline->end;
   if (repeat == HEIF_REPEAT_ONCE || (endless && repeat == HEIF_REPEAT_FINITE))
     return;
   timeline->period = timeline->end;
@@ -146,7 +148,7 @@ heif_timeline_new (const HeifFile *file, const HeifTrack *track,
   HeifTimeline *timeline = g_new (HeifTimeline, 1);
 
   *timeline = (HeifTimeline){ file, track,
-    g_array_new (FALSE, FALSE, sizeof (HeifSpan)), 0, 0 };
+    g_array_new (FALSE, FALSE, sizeof (HeifSpan)), 0, 0, 0 };
   if (track->edits->len == 0) {
     g_array_append_vals (timeline->spans,
         &(HeifSpan){ HEIF_SPAN_FORWARD, 0, HEIF_FOREVER, origin, 1 }, 1);

@@ -40,6 +40,7 @@ typedef struct
       *spans; /* HeifSpan of one pass; empty edits are the holes between them */
   gint64 period; /* 0 when it plays once */
   gint64 end;
+  gint64 endless_period; /* of an endless loop that plays once; else 0 */
 } HeifTimeline;
 
 gint64 heif_ticks_to_time (gint64 ticks, guint32 timescale);

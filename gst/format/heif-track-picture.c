@@ -90,25 +90,15 @@ static void
 add_orientation (const HeifFile *file, const HeifTrack *track, HeifItem *item)
 {
   const gint32 *matrix = track->matrix;
+  HeifTurn turn;
 
-  for (guint quarters = 0; quarters < 4; quarters++) {
-    for (guint mirrored = 0; mirrored < 2; mirrored++) {
-      HeifView view = heif_view_of ((HeifRect){ 0 });
-
-      view = heif_view_unturn (
-          mirrored ? heif_view_unmirror (view, TRUE, 0, 0) : view, quarters, 0,
-          0);
-      if (view.xx != sign (matrix[0]) || view.xy != sign (matrix[1]) ||
-          view.yx != sign (matrix[2]) || view.yy != sign (matrix[3]))
-        continue;
-      if (quarters > 0)
-        heif_properties_add (item->properties, heif_irot_new (quarters));
-      if (mirrored)
-        heif_properties_add (item->properties, heif_imir_new (TRUE));
-      return;
-    }
-  }
-  if (matrix[0] || matrix[1] || matrix[2] || matrix[3])
+  if (heif_view_turn (&(HeifView){ .xx = sign (matrix[0]),
+                          .xy = sign (matrix[1]),
+                          .yx = sign (matrix[2]),
+                          .yy = sign (matrix[3]) },
+          &turn))
+    heif_properties_add_turn (item->properties, turn);
+  else if (matrix[0] || matrix[1] || matrix[2] || matrix[3])
     heif_warn (file->warnings,
         "tkhd: the matrix of track %u is ignored, since it turns by no right "
         "angle",
@@ -195,7 +185,8 @@ heif_track_describe_frame (const HeifFile *file, const HeifTrack *track,
     if (!plane)
       return NULL;
     plane->hidden = TRUE;
-    heif_properties_add (plane->properties, heif_alpha_property_new ());
+    heif_properties_add (plane->properties,
+        heif_auxiliary_new ("auxC", HEIF_AUXILIARY_ALPHA, FALSE));
     if (heif_properties_find (plane->properties, "clap"))
       add_orientation (file, track, plane);
     heif_file_add_reference (frame, plane, heif_fourcc ("auxl"), item->id);

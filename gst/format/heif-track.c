@@ -5,7 +5,7 @@
 #include "heif-property.h"
 
 #define MAX_DTS (G_MAXINT64 / 4)
-#define HIDDEN_OFFSET G_MININT32
+
 /* Twice the most pictures that a codec may reorder. */
 #define REORDER_WINDOW 32
 
@@ -36,6 +36,17 @@ heif_track_free (HeifTrack *track)
   g_ptr_array_unref (track->entries);
   g_free (track->samples);
   g_free (track);
+}
+
+HeifSampleEntry *
+heif_track_add_entry (HeifTrack *track, HeifFourcc type)
+{
+  HeifSampleEntry *entry = g_new0 (HeifSampleEntry, 1);
+
+  entry->type = type;
+  entry->boxes = heif_properties_new ();
+  g_ptr_array_add (track->entries, entry);
+  return entry;
 }
 
 HeifTrack *
@@ -82,7 +93,7 @@ heif_track_append (HeifFile *file, HeifTrack *track, guint64 offset,
   if (!heif_track_reserve (file, track, 1, error))
     return FALSE;
 
-  gboolean hidden = cts_offset == HIDDEN_OFFSET;
+  gboolean hidden = cts_offset == HEIF_HIDDEN_OFFSET;
   HeifSample sample = { offset & HEIF_MAX_SAMPLE_OFFSET,
     (entry - 1) & HEIF_MAX_SAMPLE_ENTRIES, sync != FALSE, hidden != FALSE,
     track->end_dts, size, hidden ? 0 : cts_offset };
@@ -140,10 +151,8 @@ heif_track_sample_duration (const HeifTrack *track, guint index)
         duration = MIN (duration, distance);
     }
   }
-  return duration < G_MAXINT64
-      ? duration
-      : (index + 1 < track->n_samples ? sample[1].dts : track->end_dts) -
-          sample->dts;
+  return duration < G_MAXINT64 ? duration
+                               : heif_track_decode_duration (track, index);
 }
 
 guint

@@ -5,6 +5,7 @@
 
 #include "heif-file.h"
 
+#define HEIF_HIDDEN_OFFSET G_MININT32
 #define HEIF_RATE_ONE 0x10000
 #define HEIF_INDEFINITE G_MAXUINT64
 #define HEIF_MAX_SAMPLE_ENTRIES 0x3fff
@@ -86,6 +87,8 @@ HeifTrack *heif_track_new (void);
 void heif_track_free (HeifTrack *track);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifTrack, heif_track_free)
 
+HeifSampleEntry *heif_track_add_entry (HeifTrack *track, HeifFourcc type);
+
 HeifTrack *heif_file_track (const HeifFile *file, guint32 id);
 
 /* Makes room for @count more samples, within the file's limit. */
@@ -116,6 +119,22 @@ static inline gint64
 heif_sample_cts (const HeifSample *sample)
 {
   return sample->dts + sample->cts_offset;
+}
+
+/* From its decoding time to the next. */
+static inline gint64
+heif_track_decode_duration (const HeifTrack *track, guint index)
+{
+  return (index + 1 < track->n_samples ? track->samples[index + 1].dts
+                                       : track->end_dts) -
+      track->samples[index].dts;
+}
+
+/* As 'ctts' and 'trun' hold it. */
+static inline gint32
+heif_sample_stored_offset (const HeifSample *sample)
+{
+  return sample->hidden ? HEIF_HIDDEN_OFFSET : sample->cts_offset;
 }
 
 /* From its composition time to that of the next sample shown. */

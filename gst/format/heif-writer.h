@@ -46,6 +46,13 @@ heif_write_field (GByteArray *out, gint64 value, gboolean wide)
 }
 
 static inline void
+heif_write_zeros (GByteArray *out, guint count)
+{
+  g_byte_array_set_size (out, out->len + count);
+  memset (out->data + out->len - count, 0, count);
+}
+
+static inline void
 heif_write_data (GByteArray *out, gconstpointer data, gsize size)
 {
   if (size > 0)

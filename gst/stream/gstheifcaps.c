@@ -195,6 +195,37 @@ colour_of_stream (
   return heif_cicp_merge (colour, format->colour);
 }
 
+static void
+add_light_levels (GArray *properties, const GstCaps *caps)
+{
+  GstVideoMasteringDisplayInfo display;
+  GstVideoContentLightLevel levels;
+
+  if (gst_video_content_light_level_from_caps (&levels, caps)) {
+    GByteArray *body = g_byte_array_new ();
+
+    heif_write_u16 (body, levels.max_content_light_level);
+    heif_write_u16 (body, levels.max_frame_average_light_level);
+    heif_properties_add (properties, heif_property_new ("clli", body, FALSE));
+  }
+  if (gst_video_mastering_display_info_from_caps (&display, caps)) {
+    GByteArray *body = g_byte_array_new ();
+
+    /* The box has green, blue, red and white; caps begin with red. */
+    for (guint i = 0; i < 4; i++) {
+      const GstVideoMasteringDisplayInfoCoordinates *point = i < 3
+          ? &display.display_primaries[(i + 1) % 3]
+          : &display.white_point;
+
+      heif_write_u16 (body, point->x);
+      heif_write_u16 (body, point->y);
+    }
+    heif_write_u32 (body, display.max_display_mastering_luminance);
+    heif_write_u32 (body, display.min_display_mastering_luminance);
+    heif_properties_add (properties, heif_property_new ("mdcv", body, FALSE));
+  }
+}
+
 HeifItem *
 gst_heif_add_coded_item (
     HeifFile *file, const GstCaps *caps, GBytes *data, GError **error)
@@ -240,6 +271,7 @@ gst_heif_add_coded_item (
       horizontal != vertical)
     heif_properties_add (item->properties,
         heif_pasp_new ((guint32) horizontal, (guint32) vertical));
+  add_light_levels (item->properties, caps);
   file->primary_id = item->id;
   return item;
 }

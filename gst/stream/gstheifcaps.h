@@ -12,6 +12,7 @@
 #define GST_HEIF_AVIF_CAPS "image/avif"
 #define GST_HEIF_FILE_CAPS \
   GST_HEIF_STILL_CAPS "; " GST_HEIF_SEQUENCE_CAPS "; " GST_HEIF_AVIF_CAPS
+#define GST_HEIF_MP4_CAPS "video/quicktime, variant = (string) iso"
 #define GST_HEIF_METADATA_CAPS "meta/x-heif-metadata"
 #define GST_HEIF_PICTURE_CAPS "image/x-heif-picture"
 #define GST_HEIF_TEXT_CAPS "meta/x-heif-text"

@@ -19,6 +19,9 @@ translate (const GError *error)
     case HEIF_ERROR_READ:
       return g_error_new_literal (
           GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_READ, error->message);
+    case HEIF_ERROR_WRITE:
+      return g_error_new_literal (
+          GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE, error->message);
     case HEIF_ERROR_SETTINGS:
       return g_error_new_literal (
           GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS, error->message);

@@ -4,6 +4,8 @@
 #include <gst/pbutils/pbutils.h>
 
 #include "format/heif-brand.h"
+#include "format/heif-container.h"
+#include "format/heif-extract.h"
 #include "gstheifaudiocaps.h"
 #include "gstheifdemux.h"
 #include "stream/gstheifcaps.h"
@@ -169,6 +171,33 @@ make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
       stream->picture_caps ? gst_caps_ref (stream->picture_caps) : NULL);
 }
 
+/* No muxer gets the streams of a player, and cropped pictures are not those of
+ * the file. */
+static void
+note_origins (GstHeifDemux *self)
+{
+  const GstHeifSession *session = &self->session;
+
+  if (session->options.will_decode || session->options.crops ||
+      session->options.progressive)
+    return;
+
+  g_autoptr (HeifFile) outline = session->file->items->len > 0
+      ? heif_extract_outline (session->file)
+      : NULL;
+  g_autoptr (GBytes) bytes = outline ? heif_file_write (outline, NULL) : NULL;
+  guint32 file = gst_util_seqnum_next ();
+
+  for (guint i = 0; i < self->streams->len; i++) {
+    GstHeifStream *stream = self->streams->pdata[i];
+
+    stream->origin.file = file;
+    stream->origin.outline = bytes ? g_bytes_ref (bytes) : NULL;
+    *(stream->is_track ? &stream->origin.track : &stream->origin.item) =
+        stream->id;
+  }
+}
+
 void
 gst_heif_demux_expose (GstHeifDemux *self)
 {
@@ -178,6 +207,8 @@ gst_heif_demux_expose (GstHeifDemux *self)
       gst_stream_collection_new (upstream_id);
   guint group = upstream_group (self);
   guint types = 0;
+
+  note_origins (self);
 
   for (guint i = 0; i < self->streams->len; i++) {
     GstHeifStream *stream = self->streams->pdata[i];

@@ -13,19 +13,6 @@ typedef struct
   const HeifItem *item;
 } ItemStream;
 
-static const HeifItem *
-described_image (const HeifFile *file, const HeifItem *item)
-{
-  for (guint i = 0; i < item->references->len; i++) {
-    const HeifReference *reference =
-        &g_array_index (item->references, HeifReference, i);
-
-    if (heif_is_any (reference->type, "text cdsc"))
-      return heif_file_item (file, reference->id);
-  }
-  return NULL;
-}
-
 /* With a crop, they move as they do on the picture's own metas. */
 static HeifAnnotations *
 read_annotations (
@@ -33,7 +20,7 @@ read_annotations (
 {
   g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
   const HeifItem *image =
-      session->options.crops ? described_image (session->file, item) : NULL;
+      session->options.crops ? heif_item_subject (session->file, item) : NULL;
   g_autoptr (HeifPlan) plan = image
       ? heif_plan_new (session->file, image, HEIF_PROBE_HEADERS, NULL)
       : NULL;

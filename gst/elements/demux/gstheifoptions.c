@@ -63,22 +63,6 @@ parse_word (GstHeifSelection *selection, const gchar *word)
       parse_id (word, "track:", selection->tracks);
 }
 
-static gboolean
-parse_crop (const gchar *text, HeifRect *crop)
-{
-  g_auto (GStrv) fields = g_strsplit (text, ",", 5);
-  gint64 *values[] = { &crop->x, &crop->y, &crop->width, &crop->height };
-
-  if (g_strv_length (fields) != 4)
-    return FALSE;
-  for (guint i = 0; i < 4; i++) {
-    if (!g_ascii_string_to_signed (g_strstrip (fields[i]), 10, i < 2 ? 0 : 1,
-            G_MAXINT32, values[i], NULL))
-      return FALSE;
-  }
-  return TRUE;
-}
-
 gboolean
 gst_heif_options_parse (GstHeifOptions *options, const gchar *select,
     const gchar *crop, GError **error)
@@ -99,11 +83,7 @@ gst_heif_options_parse (GstHeifOptions *options, const gchar *select,
   }
 
   options->crops = crop && *crop;
-  return !options->crops || parse_crop (crop, &options->crop) ||
-      heif_fail (error, SETTINGS,
-          "crop: '%s' is not x,y,width,height in whole pixels, with a size "
-          "above zero",
-          crop);
+  return heif_crop_parse (crop, &options->crop, error);
 }
 
 void

@@ -3,6 +3,7 @@
 #include "gstheifselect.h"
 
 #include "elements/gstheifdecoders.h"
+#include "format/heif-item-data.h"
 #include "format/heif-track-picture.h"
 #include "gstheifimagestream.h"
 #include "gstheifitemstream.h"
@@ -158,18 +159,6 @@ list_renditions (const HeifFile *file, Entity master)
   return renditions;
 }
 
-static HeifRect
-scale_part (HeifRect part, const Survey *from, const Survey *to)
-{
-  gint64 left = part.x * to->width / from->width;
-  gint64 top = part.y * to->height / from->height;
-
-  return (HeifRect){ left, top,
-    ((part.x + part.width) * to->width + from->width - 1) / from->width - left,
-    ((part.y + part.height) * to->height + from->height - 1) / from->height -
-        top };
-}
-
 /* Cameras also store thumbnails that are letterboxed, or not turned. Those are
  * no stand-in. */
 static gboolean
@@ -220,7 +209,8 @@ choose_rendition (
       continue;
     }
 
-    HeifRect scaled = scale_part (wanted, &master, &other);
+    HeifRect scaled = heif_rect_scale (
+        wanted, master.width, master.height, other.width, other.height);
     gint64 side = MAX (scaled.width, scaled.height);
     gint64 best = MAX (part->width, part->height);
     gboolean better = best < options->max_size
@@ -346,7 +336,7 @@ wants_track (const GstHeifOptions *options, const HeifTrack *track)
   HeifRole role = heif_track_role (track);
 
   if (role == HEIF_ROLE_PART)
-    return FALSE;
+    return selection->all;
   if (selection->all || (selection->roles >> role & 1))
     return TRUE;
   /* A track that is not enabled may still be a language to choose. */
@@ -363,10 +353,14 @@ wants_item (
   const GstHeifSelection *selection = &options->selection;
   HeifRole role = heif_item_role (file, item);
 
-  if (role == HEIF_ROLE_PART)
-    return selection->all && heif_item_is_image (item) &&
-        !heif_references_have (item->referrers, "dimg") &&
+  /* What nothing refers to, and what describes nothing, comes with no picture.
+   */
+  if (role == HEIF_ROLE_PART && heif_item_is_image (item))
+    return selection->all && !heif_references_have (item->referrers, "dimg") &&
         !heif_references_have (item->referrers, "mask");
+  if (role == HEIF_ROLE_PART)
+    return selection->all && item->referrers->len == 0 &&
+        heif_item_has_data (item);
   return selection->all || (selection->roles >> role & 1) ||
       (selection->automatic && !options->autoplugged &&
           (VISIBLE_ROLES >> role & 1));

@@ -76,6 +76,7 @@ gst_heif_stream_free (GstHeifStream *stream)
   gst_clear_caps (&stream->picture_caps);
   gst_clear_tag_list (&stream->tags);
   gst_clear_tag_list (&stream->global_tags);
+  gst_heif_origin_clear (&stream->origin);
   gst_clear_object (&stream->description);
   gst_clear_object (&stream->pad);
   g_free (stream);
@@ -155,6 +156,9 @@ gst_heif_stream_push_segment (
   stream->has_segment = TRUE;
 
   if (stream->global_tags) {
+    if (stream->origin.file > 0)
+      gst_pad_push_event (
+          stream->pad, gst_heif_origin_event_new (&stream->origin));
     gst_pad_push_event (stream->pad,
         gst_event_new_tag (g_steal_pointer (&stream->global_tags)));
     if (!gst_tag_list_is_empty (stream->tags))

@@ -6,6 +6,7 @@
 #include "format/heif-presentation.h"
 #include "gstheifinput.h"
 #include "gstheifoptions.h"
+#include "stream/gstheiforigin.h"
 
 /* What the streams of one file share. */
 typedef struct
@@ -61,6 +62,7 @@ struct _GstHeifStream
                             `caps` are a codec's */
   GstTagList *tags;
   GstTagList *global_tags;
+  GstHeifOrigin origin;
   GstStream *description;
   GstPad *pad;
 

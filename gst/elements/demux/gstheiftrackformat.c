@@ -7,10 +7,13 @@
 #include "elements/gstheifdecoders.h"
 #include "format/heif-container.h"
 #include "format/heif-extract.h"
+#include "format/heif-item-data.h"
 #include "gstheifplain.h"
 #include "stream/gstheifbytes.h"
 
 #define RATE_SAMPLES 256
+#define MAX_METADATA_ITEMS 8
+#define MAX_METADATA_BYTES (1 << 20)
 
 /* Durations that differ by a tick come of rounding; more is a variable rate. */
 static void
@@ -82,13 +85,46 @@ load_sample (const GstHeifSession *session, HeifFile *frame, guint32 id,
   return item->data != NULL;
 }
 
+/* A sequence's Exif and XMP hang on its cover. They go along for a muxer,
+ * unless fetching them would make a stream wait. */
+static void
+add_cover_metadata (
+    const GstHeifSession *session, const HeifTrack *track, HeifFile *frame)
+{
+  const HeifItem *cover =
+      heif_file_item (session->file, session->file->primary_id);
+  g_autoptr (GArray) ids = cover && !session->options.will_decode &&
+          heif_track_role (track) == HEIF_ROLE_IMAGE
+      ? heif_references_of (cover->referrers, "cdsc")
+      : NULL;
+
+  for (guint i = 0; ids && i < MIN (ids->len, MAX_METADATA_ITEMS); i++) {
+    const HeifItem *item =
+        heif_file_item (session->file, g_array_index (ids, guint32, i));
+    HeifItemPlace place;
+
+    if (heif_item_role (session->file, item) != HEIF_ROLE_METADATA ||
+        !heif_item_check (item, NULL) ||
+        !heif_item_locate (session->file, item, &place, NULL) ||
+        place.size > MAX_METADATA_BYTES ||
+        (place.end > track->samples[0].offset &&
+            !gst_heif_input_can_return (session->input)))
+      continue;
+
+    HeifItem *twin = heif_file_add_item_like (
+        frame, heif_file_free_id (frame, HEIF_FRAME_ALPHA_ITEM), item);
+    twin->data = heif_item_read (session->file, item, NULL);
+    heif_file_add_reference (
+        frame, twin, heif_fourcc ("cdsc"), HEIF_FRAME_ITEM);
+  }
+}
+
 static GBytes *
 write_header (
     HeifFile *frame, const HeifNode *root, HeifRect part, GError **error)
 {
-  for (guint i = 0; i < frame->items->len; i++)
-    g_clear_pointer (
-        &((HeifItem *) frame->items->pdata[i])->data, g_bytes_unref);
+  g_clear_pointer (
+      &heif_file_item (frame, HEIF_FRAME_ITEM)->data, g_bytes_unref);
   frame->primary_id = heif_add_view (
       frame, HEIF_FRAME_ITEM, root, root->width, root->height, part)
                           ->id;
@@ -122,6 +158,9 @@ gst_heif_track_format_init (GstHeifTrackFormat *format,
   if (heif_rect_is_empty (part))
     return heif_fail (error, SETTINGS,
         "crop: it lies outside the frames of track %u", track->id);
+
+  if (index == 0)
+    add_cover_metadata (session, track, format->frame);
 
   g_autoptr (GBytes) header = write_header (format->frame, root, part, error);
   if (!header)

@@ -166,6 +166,29 @@ judge_flow (const TrackStream *self, GstFlowReturn flow)
       : flow;
 }
 
+static gint64
+reorder_delay (const HeifTrack *track, guint index)
+{
+  return heif_ticks_to_time (
+      (gint64) track->samples[index].cts_offset - track->samples[0].cts_offset,
+      track->timescale);
+}
+
+/* The alpha track may order its frames in its own way, which a muxer must know.
+ */
+static void
+stamp_alpha (const TrackStream *self, guint index, GstBuffer *buffer)
+{
+  GstBuffer *alpha = gst_buffer_get_video_codec_alpha_meta (buffer)->buffer;
+
+  gst_buffer_copy_into (alpha, buffer,
+      GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, (gsize) -1);
+  GST_BUFFER_PTS (alpha) = (GstClockTime) MAX (
+      (gint64) GST_BUFFER_PTS (buffer) + reorder_delay (self->alpha, index) -
+          reorder_delay (self->track, index),
+      0);
+}
+
 static GstFlowReturn
 push_sample (TrackStream *self, const HeifStep *step, GError **error)
 {
@@ -194,6 +217,8 @@ push_sample (TrackStream *self, const HeifStep *step, GError **error)
     return GST_FLOW_ERROR;
   }
   stamp (self, step, buffer);
+  if (self->alpha)
+    stamp_alpha (self, step->index, buffer);
   self->overshoots |= (GstClockTime) step->pts >= self->stop;
   return judge_flow (self, gst_pad_push (self->stream.pad, buffer));
 }
@@ -315,6 +340,32 @@ check_alpha (HeifFile *file, const HeifTrack *track, const HeifTrack *alpha,
 }
 
 static void
+describe_origin (TrackStream *self)
+{
+  const HeifTimeline *timeline = self->timeline;
+  const HeifTrack *track = self->track;
+  HeifRole role = heif_track_role (track);
+
+  self->stream.origin = (GstHeifOrigin){
+    .alpha_track = self->alpha ? self->alpha->id : 0,
+    .auxiliary = role == HEIF_ROLE_ALPHA
+        ? HEIF_AUXILIARY_ALPHA
+        : heif_auxiliary_find (
+              ((const HeifSampleEntry *) track->entries->pdata[0])->boxes,
+              "auxi"),
+    .enabled = track->enabled,
+    .alternate_group = track->alternate_group,
+    .references = g_bytes_new (track->references->data,
+        track->references->len * sizeof (HeifReference)),
+    .loop_period = MAX (timeline->endless_period,
+        timeline->end > timeline->period ? timeline->period : 0),
+    .loop_end = timeline->endless_period > 0 || timeline->end >= HEIF_FOREVER
+        ? -1
+        : timeline->end,
+  };
+}
+
+static void
 add_tags (TrackStream *self)
 {
   GstTagList *tags = self->stream.tags;
@@ -366,6 +417,7 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
   self->timeline = heif_timeline_new (
       session->file, track, session->options.repeat, session->origin);
   add_tags (self);
+  describe_origin (self);
   return g_steal_pointer (&stream);
 }
 

@@ -1,52 +1,47 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The element heifmux: a coded picture and its annotations in, a file out. */
+/* The element heifmux: coded streams and annotations in, a file out. */
 
 #include "config.h"
 
-#include <gst/base/gstaggregator.h>
-
 #include "elements/gstheifelements.h"
-#include "elements/gstheiflimits.h"
-#include "format/heif-brand.h"
-#include "format/heif-container.h"
-#include "gstheifmuxstill.h"
-#include "stream/gstheifannotations.h"
-#include "stream/gstheifbytes.h"
+#include "format/heif-timeline.h"
+#include "gstheifaudioentry.h"
+#include "gstheifmuxproperties.h"
+#include "gstheifrecorder.h"
+#include "gstheifwriter.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
 
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
-enum
-{
-  PROP_FIRST_LIMIT = 1,
-};
-
-G_DECLARE_FINAL_TYPE (
-    GstHeifMuxPad, gst_heif_mux_pad, GST, HEIF_MUX_PAD, GstAggregatorPad)
-
-struct _GstHeifMuxPad
-{
-  GstAggregatorPad parent;
-  GstCaps *caps; /* of the buffer at the head of the queue */
-  GstBuffer *picture;
-  HeifAnnotations *annotations;
-  gboolean has_warned;
-};
-
-G_DEFINE_TYPE (GstHeifMuxPad, gst_heif_mux_pad, GST_TYPE_AGGREGATOR_PAD);
+#define VISUAL_CAPS                                                    \
+  GST_HEIF_PICTURE_CAPS                                                \
+      "; "                                                             \
+      "video/x-h265, stream-format = { hvc1, hev1 }, alignment = au; " \
+      "video/x-h264, stream-format = { avc, avc3 }, alignment = au; "  \
+      "video/x-av1, stream-format = obu-stream, alignment = tu; "      \
+      "image/jpeg"
 
 G_DECLARE_FINAL_TYPE (GstHeifMux, gst_heif_mux, GST, HEIF_MUX, GstAggregator)
 
 struct _GstHeifMux
 {
   GstAggregator parent;
-  HeifLimits limits; /* under the object lock */
+  GstHeifMuxProperties properties; /* under the object lock */
   GCond pad_added;
+
+  GstHeifWriter *writer;
+  guint warnings_posted;
+  gboolean finished;
 };
 
-G_DEFINE_TYPE (GstHeifMux, gst_heif_mux, GST_TYPE_AGGREGATOR);
+static void child_proxy_init (gpointer interface, gpointer data);
+
+G_DEFINE_TYPE_WITH_CODE (GstHeifMux, gst_heif_mux, GST_TYPE_AGGREGATOR,
+    G_IMPLEMENT_INTERFACE (GST_TYPE_CHILD_PROXY, child_proxy_init)
+        G_IMPLEMENT_INTERFACE (GST_TYPE_TAG_SETTER, NULL)
+            G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL));
 GST_ELEMENT_REGISTER_DEFINE (
     heifmux, "heifmux", GST_RANK_MARGINAL, gst_heif_mux_get_type ());
 
@@ -54,97 +49,19 @@ GST_ELEMENT_REGISTER_DEFINE (
 
 static GstStaticPadTemplate src_template =
     GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS (GST_HEIF_STILL_CAPS "; " GST_HEIF_AVIF_CAPS));
+        GST_STATIC_CAPS (GST_HEIF_FILE_CAPS "; " GST_HEIF_MP4_CAPS));
 
 static GstStaticPadTemplate sink_templates[] = {
-  GST_STATIC_PAD_TEMPLATE ("video_%u", GST_PAD_SINK, GST_PAD_REQUEST,
-      GST_STATIC_CAPS (GST_HEIF_PICTURE_CAPS
-          "; "
-          "video/x-h265, stream-format = hvc1, alignment = au; "
-          "video/x-h264, stream-format = avc, alignment = au; "
-          "video/x-av1, stream-format = obu-stream, alignment = tu; "
-          "image/jpeg")),
+  GST_STATIC_PAD_TEMPLATE (
+      "video_%u", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS (VISUAL_CAPS)),
+  GST_STATIC_PAD_TEMPLATE (
+      "image_%u", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS (VISUAL_CAPS)),
+  GST_STATIC_PAD_TEMPLATE ("audio_%u", GST_PAD_SINK, GST_PAD_REQUEST,
+      GST_STATIC_CAPS (GST_HEIF_MUX_AUDIO_CAPS)),
   GST_HEIF_ANNOTATION_TEMPLATES,
+  GST_STATIC_PAD_TEMPLATE ("meta_%u", GST_PAD_SINK, GST_PAD_REQUEST,
+      GST_STATIC_CAPS (GST_HEIF_METADATA_CAPS)),
 };
-
-static void
-reset_pad (GstHeifMuxPad *pad)
-{
-  gst_clear_buffer (&pad->picture);
-  g_clear_pointer (&pad->annotations, heif_annotations_free);
-  pad->has_warned = FALSE;
-}
-
-static GstFlowReturn
-flush_pad (GstAggregatorPad *pad, G_GNUC_UNUSED GstAggregator *aggregator)
-{
-  reset_pad (GST_HEIF_MUX_PAD (pad));
-  return GST_FLOW_OK;
-}
-
-static void
-finalize_pad (GObject *object)
-{
-  reset_pad (GST_HEIF_MUX_PAD (object));
-  gst_clear_caps (&GST_HEIF_MUX_PAD (object)->caps);
-  G_OBJECT_CLASS (gst_heif_mux_pad_parent_class)->finalize (object);
-}
-
-static void
-gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
-{
-  G_OBJECT_CLASS (klass)->finalize = finalize_pad;
-  GST_AGGREGATOR_PAD_CLASS (klass)->flush = flush_pad;
-}
-
-static void
-gst_heif_mux_pad_init (G_GNUC_UNUSED GstHeifMuxPad *pad)
-{
-}
-
-static gboolean
-is_picture_pad (GstHeifMuxPad *pad)
-{
-  return g_str_has_prefix (GST_OBJECT_NAME (pad), "video_");
-}
-
-static gboolean
-take_buffer (
-    GstHeifMux *self, GstHeifMuxPad *pad, GstBuffer *buffer, GError **error)
-{
-  if (GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) &&
-      gst_buffer_get_size (buffer) == 0)
-    return TRUE;
-
-  if (is_picture_pad (pad)) {
-    if (!pad->caps)
-      return heif_fail (error, MALFORMED, "the picture has no caps");
-    if (pad->picture ||
-        (!gst_heif_codec_of_caps (pad->caps) &&
-            gst_structure_has_field (
-                gst_caps_get_structure (pad->caps, 0), "codec_data")))
-      return heif_fail (error, UNSUPPORTED,
-          "heifmux writes one still, and the stream on %s is a sequence",
-          GST_OBJECT_NAME (pad));
-    pad->picture = gst_buffer_ref (buffer);
-    return TRUE;
-  }
-
-  GstClockTime start = gst_segment_to_running_time (
-      &pad->parent.segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-  if (GST_CLOCK_TIME_IS_VALID (start) && start > 0) {
-    if (!pad->has_warned)
-      gst_heif_post_warning (GST_ELEMENT (self),
-          "A still has no time, so annotations that start after 0 s are left "
-          "out");
-    pad->has_warned = TRUE;
-    return TRUE;
-  }
-  if (!pad->annotations)
-    pad->annotations = heif_annotations_new ();
-  return gst_heif_annotations_add_stream_buffer (
-      pad->annotations, pad->caps, buffer, error);
-}
 
 static GPtrArray *
 list_pads (GstHeifMux *self)
@@ -157,30 +74,6 @@ list_pads (GstHeifMux *self)
     g_ptr_array_add (pads, gst_object_ref (link->data));
   GST_OBJECT_UNLOCK (self);
   return pads;
-}
-
-static GstFlowReturn
-push_file (GstHeifMux *self, const HeifFile *file, GError **error)
-{
-  g_autoptr (GBytes) bytes = heif_file_write (file, error);
-  g_autoptr (GstCaps) caps = gst_caps_new_empty_simple (
-      heif_file_has_brand (file, "avif") ? GST_HEIF_AVIF_CAPS
-                                         : GST_HEIF_STILL_CAPS);
-  GstFlowReturn flow = GST_FLOW_OK;
-  GstSegment segment;
-
-  if (!bytes)
-    return GST_FLOW_ERROR;
-
-  gst_segment_init (&segment, GST_FORMAT_BYTES);
-  gst_aggregator_update_segment (&self->parent, &segment);
-  gst_aggregator_set_src_caps (&self->parent, caps);
-  flow = gst_aggregator_finish_buffer (
-      &self->parent, gst_heif_buffer_of_bytes (bytes));
-  /* Upstream has ended, and reports nothing more. */
-  if (flow == GST_FLOW_NOT_LINKED || flow == GST_FLOW_NOT_NEGOTIATED)
-    GST_ELEMENT_FLOW_ERROR (self, flow);
-  return flow == GST_FLOW_OK ? GST_FLOW_EOS : flow;
 }
 
 static gint
@@ -216,56 +109,107 @@ pipeline_has_demuxer (GstHeifMux *self)
   return exists;
 }
 
-/* A short annotation file ends before a demuxer has found its picture and been
- * linked. */
-static GstFlowReturn
-await_picture_pad (GstHeifMux *self, guint known_pads, GError **error)
+/* Sound or annotations may be there, or even over, before a demuxer has found
+ * its picture and been linked. */
+static gboolean
+awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
 {
-  if (!pipeline_has_demuxer (self)) {
-    heif_set_error (error, SETTINGS,
-        "heifmux has annotations but no picture: nothing is linked to a video "
-        "pad");
-    return GST_FLOW_ERROR;
+  for (guint i = 0; i < pads->len; i++) {
+    if (g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "video_") ||
+        g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "image_"))
+      return FALSE;
   }
+  if (self->writer || !pipeline_has_demuxer (self))
+    return FALSE;
 
   /* In short waits, between which the base class can stop or flush. */
   GST_OBJECT_LOCK (self);
-  if (GST_ELEMENT (self)->numsinkpads == known_pads)
+  gboolean expected =
+      self->properties.settings.track_type == GST_HEIF_TRACK_TYPE_PICTURE;
+  if (expected && GST_ELEMENT (self)->numsinkpads == pads->len)
     g_cond_wait_until (&self->pad_added, GST_OBJECT_GET_LOCK (self),
         g_get_monotonic_time () + PAD_WAIT);
   GST_OBJECT_UNLOCK (self);
-  return GST_FLOW_OK;
+  return expected;
 }
 
-static GstFlowReturn
-finish (GstHeifMux *self, const GPtrArray *pads, GError **error)
+static gboolean
+start_writer (GstHeifMux *self, GError **error)
 {
-  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
-  HeifLimits limits = gst_heif_limits_copy (self, &self->limits);
-  const GstHeifMuxPad *picture = NULL;
+  g_autoptr (GstCaps) allowed = gst_pad_get_allowed_caps (self->parent.srcpad);
+  g_autoptr (GstCaps) own_types = gst_caps_from_string (GST_HEIF_FILE_CAPS);
+  GstHeifMuxSettings settings;
+
+  GST_OBJECT_LOCK (self);
+  gboolean valid =
+      gst_heif_mux_properties_settle (&self->properties, &settings, error);
+  GST_OBJECT_UNLOCK (self);
+
+  if (allowed && !gst_caps_is_empty (allowed) &&
+      !gst_caps_can_intersect (allowed, own_types))
+    settings.track_type = GST_HEIF_TRACK_TYPE_VIDEO;
+  if (valid)
+    self->writer = gst_heif_writer_new (&self->parent, &settings);
+  return valid;
+}
+
+/* G_MAXINT64 for a pad without a buffer. */
+static gint64
+next_time_of (GstAggregatorPad *pad)
+{
+  g_autoptr (GstBuffer) buffer = gst_aggregator_pad_peek_buffer (pad);
+
+  if (!buffer)
+    return G_MAXINT64;
+  GST_OBJECT_LOCK (pad);
+  gint64 time = gst_heif_decode_time (&pad->segment, buffer);
+  GST_OBJECT_UNLOCK (pad);
+  return time;
+}
+
+static gint64
+earliest_time (const GPtrArray *pads)
+{
+  gint64 earliest = G_MAXINT64;
 
   for (guint i = 0; i < pads->len; i++) {
-    GstHeifMuxPad *pad = pads->pdata[i];
+    gint64 time = next_time_of (pads->pdata[i]);
 
-    if (pad->annotations)
-      heif_annotations_merge (annotations, pad->annotations, 0, 0);
-    if (!is_picture_pad (pad))
-      continue;
-    if (picture || !pad->picture) {
-      heif_set_error (error, UNSUPPORTED,
-          picture ? "heifmux writes one still, and %s brings a second"
-                  : "the stream on %s has ended without a picture",
-          GST_OBJECT_NAME (pad));
-      return GST_FLOW_ERROR;
-    }
-    picture = pad;
+    earliest = MIN (earliest, time);
   }
-  if (!picture)
-    return await_picture_pad (self, pads->len, error);
+  return earliest;
+}
 
-  g_autoptr (HeifFile) file = gst_heif_mux_still (
-      picture->caps, picture->picture, annotations, &limits, error);
-  return file ? push_file (self, file, error) : GST_FLOW_ERROR;
+/* Every pad that is due gives its buffer, so that a demuxer with one thread for
+ * all of them is never kept waiting at the wrong one. */
+static gboolean
+take_buffers (
+    GstHeifMux *self, const GPtrArray *pads, gboolean *ended, GError **error)
+{
+  const GPtrArray *feeds = self->writer->draft->feeds;
+  gint64 earliest = earliest_time (pads);
+
+  for (guint i = 0; i < pads->len; i++)
+    gst_heif_writer_feed (self->writer, pads->pdata[i]);
+
+  /* A copy, since finishing the headers may add a feed. */
+  g_autoptr (GPtrArray) order =
+      g_ptr_array_copy ((GPtrArray *) feeds, NULL, NULL);
+  g_ptr_array_set_free_func (order, NULL);
+  for (guint i = 0; i < order->len; i++) {
+    const GstHeifFeed *feed = order->pdata[i];
+
+    if (!feed->pad || !g_ptr_array_find ((GPtrArray *) pads, feed->pad, NULL))
+      continue;
+
+    g_autoptr (GstBuffer) buffer = next_time_of (&feed->pad->parent) <= earliest
+        ? gst_aggregator_pad_pop_buffer (&feed->pad->parent)
+        : NULL;
+    if (buffer && !gst_heif_writer_add (self->writer, feed->pad, buffer, error))
+      return FALSE;
+    *ended &= feed->complete || gst_aggregator_pad_is_eos (&feed->pad->parent);
+  }
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -276,32 +220,58 @@ aggregate (GstAggregator *aggregator, G_GNUC_UNUSED gboolean timeout)
   g_autoptr (GError) error = NULL;
   gboolean ended = TRUE;
 
-  for (guint i = 0; i < pads->len && !error; i++) {
-    g_autoptr (GstBuffer) buffer =
-        gst_aggregator_pad_pop_buffer (pads->pdata[i]);
+  if (self->finished)
+    return GST_FLOW_EOS;
+  if (awaits_picture_pad (self, pads))
+    return GST_FLOW_OK;
 
-    if (buffer)
-      take_buffer (self, pads->pdata[i], buffer, &error);
-    ended &= gst_aggregator_pad_is_eos (pads->pdata[i]);
-  }
-
-  GstFlowReturn flow =
-      ended && !error ? finish (self, pads, &error) : GST_FLOW_OK;
+  if ((self->writer || start_writer (self, &error)) &&
+      take_buffers (self, pads, &ended, &error) && ended)
+    self->finished = gst_heif_writer_finish (self->writer, &error);
+  for (const GPtrArray *warnings =
+           self->writer ? self->writer->draft->file->warnings : NULL;
+       warnings && self->warnings_posted < warnings->len;
+       self->warnings_posted++)
+    gst_heif_post_warning (GST_ELEMENT (self), "%s",
+        (const gchar *) warnings->pdata[self->warnings_posted]);
   if (error)
     gst_heif_post_error (GST_ELEMENT (self), error);
-  return error ? GST_FLOW_ERROR : flow;
+  if (error || !self->writer)
+    return GST_FLOW_ERROR;
+
+  /* Upstream may have ended, and would report nothing. */
+  GstFlowReturn flow = self->writer->emitter.flow;
+  if (flow == GST_FLOW_NOT_LINKED || flow == GST_FLOW_NOT_NEGOTIATED)
+    GST_ELEMENT_FLOW_ERROR (self, flow);
+  return self->finished ? GST_FLOW_EOS : flow;
+}
+
+/* With live sources, a buffer waits no longer than the latency for silent pads.
+ */
+static GstClockTime
+get_next_time (GstAggregator *aggregator)
+{
+  g_autoptr (GPtrArray) pads = list_pads (GST_HEIF_MUX (aggregator));
+  gint64 earliest = earliest_time (pads);
+
+  return earliest == G_MAXINT64 ? GST_CLOCK_TIME_NONE
+                                : (GstClockTime) MAX (earliest, 0);
 }
 
 static gboolean
 sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
 {
-  GstCaps *caps = NULL;
+  if (GST_EVENT_IS_SERIALIZED (event))
+    gst_heif_mux_pad_note_event (GST_HEIF_MUX_PAD (pad), event);
+  if (GST_EVENT_TYPE (event) != GST_EVENT_TAG &&
+      GST_EVENT_TYPE (event) != GST_EVENT_CUSTOM_DOWNSTREAM_STICKY &&
+      GST_EVENT_TYPE (event) != GST_EVENT_STREAM_COLLECTION &&
+      GST_EVENT_TYPE (event) != GST_EVENT_CUSTOM_DOWNSTREAM)
+    return PARENT_CLASS->sink_event (aggregator, pad, event);
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
-    gst_event_parse_caps (event, &caps);
-    gst_caps_replace (&GST_HEIF_MUX_PAD (pad)->caps, caps);
-  }
-  return PARENT_CLASS->sink_event (aggregator, pad, event);
+  /* These are about one stream, and would get ahead of the file's caps. */
+  gst_event_unref (event);
+  return TRUE;
 }
 
 /* A seek would start the file over in the middle of its output. */
@@ -312,6 +282,28 @@ src_event (GstAggregator *aggregator, GstEvent *event)
     return PARENT_CLASS->src_event (aggregator, event);
   gst_event_unref (event);
   return FALSE;
+}
+
+static GstFlowReturn
+flush (GstAggregator *aggregator)
+{
+  GstHeifMux *self = GST_HEIF_MUX (aggregator);
+
+  g_clear_pointer (&self->writer, gst_heif_writer_free);
+  self->warnings_posted = 0;
+  self->finished = FALSE;
+  return GST_FLOW_OK;
+}
+
+static gboolean
+stop (GstAggregator *aggregator)
+{
+  g_autoptr (GPtrArray) pads = list_pads (GST_HEIF_MUX (aggregator));
+
+  flush (aggregator);
+  for (guint i = 0; i < pads->len; i++)
+    gst_heif_mux_pad_reset (pads->pdata[i]);
+  return TRUE;
 }
 
 static GstAggregatorPad *
@@ -326,9 +318,46 @@ create_new_pad (GstAggregator *aggregator, GstPadTemplate *template,
 }
 
 static void
-pad_added (GstElement *element, G_GNUC_UNUSED GstPad *pad)
+pad_added (GstElement *element, GstPad *pad)
 {
+  if (!GST_IS_HEIF_MUX_PAD (pad))
+    return;
+  gst_child_proxy_child_added (
+      GST_CHILD_PROXY (element), G_OBJECT (pad), GST_OBJECT_NAME (pad));
   g_cond_signal (&GST_HEIF_MUX (element)->pad_added);
+}
+
+static void
+pad_removed (GstElement *element, GstPad *pad)
+{
+  if (GST_IS_HEIF_MUX_PAD (pad))
+    gst_child_proxy_child_removed (
+        GST_CHILD_PROXY (element), G_OBJECT (pad), GST_OBJECT_NAME (pad));
+}
+
+static GObject *
+get_child_by_index (GstChildProxy *proxy, guint index)
+{
+  g_autoptr (GPtrArray) pads = list_pads (GST_HEIF_MUX (proxy));
+
+  return index < pads->len ? g_object_ref (pads->pdata[index]) : NULL;
+}
+
+static guint
+get_children_count (GstChildProxy *proxy)
+{
+  g_autoptr (GPtrArray) pads = list_pads (GST_HEIF_MUX (proxy));
+
+  return pads->len;
+}
+
+static void
+child_proxy_init (gpointer interface, G_GNUC_UNUSED gpointer data)
+{
+  ((GstChildProxyInterface *) interface)->get_child_by_index =
+      get_child_by_index;
+  ((GstChildProxyInterface *) interface)->get_children_count =
+      get_children_count;
 }
 
 static void
@@ -336,8 +365,7 @@ set_property (GObject *object, guint id, const GValue *value,
     G_GNUC_UNUSED GParamSpec *spec)
 {
   GST_OBJECT_LOCK (object);
-  GST_HEIF_MUX (object)->limits.value[id - PROP_FIRST_LIMIT] =
-      g_value_get_uint64 (value);
+  gst_heif_mux_properties_set (&GST_HEIF_MUX (object)->properties, id, value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -345,15 +373,16 @@ static void
 get_property (
     GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
-  g_value_set_uint64 (value,
-      gst_heif_limits_copy (object, &GST_HEIF_MUX (object)->limits)
-          .value[id - PROP_FIRST_LIMIT]);
+  GST_OBJECT_LOCK (object);
+  gst_heif_mux_properties_get (&GST_HEIF_MUX (object)->properties, id, value);
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
 finalize (GObject *object)
 {
   g_cond_clear (&GST_HEIF_MUX (object)->pad_added);
+  g_free (GST_HEIF_MUX (object)->properties.crop);
   G_OBJECT_CLASS (gst_heif_mux_parent_class)->finalize (object);
 }
 
@@ -368,14 +397,18 @@ gst_heif_mux_class_init (GstHeifMuxClass *klass)
   object_class->get_property = get_property;
   object_class->finalize = finalize;
   element_class->pad_added = pad_added;
+  element_class->pad_removed = pad_removed;
   aggregator_class->aggregate = aggregate;
+  aggregator_class->get_next_time = get_next_time;
   aggregator_class->sink_event = sink_event;
   aggregator_class->src_event = src_event;
+  aggregator_class->flush = flush;
+  aggregator_class->stop = stop;
   aggregator_class->create_new_pad = create_new_pad;
-  /* The caps follow from the finished file. */
+  /* The caps follow from the content. */
   aggregator_class->negotiate = NULL;
 
-  gst_heif_limits_install (object_class, PROP_FIRST_LIMIT);
+  gst_heif_mux_properties_install (object_class);
   gst_element_class_add_static_pad_template_with_gtype (
       element_class, &src_template, GST_TYPE_AGGREGATOR_PAD);
   for (guint i = 0; i < G_N_ELEMENTS (sink_templates); i++)
@@ -383,13 +416,14 @@ gst_heif_mux_class_init (GstHeifMuxClass *klass)
         element_class, &sink_templates[i], gst_heif_mux_pad_get_type ());
   gst_element_class_set_static_metadata (element_class, "HEIF and AVIF muxer",
       "Codec/Muxer",
-      "Writes a coded picture with its text and regions as HEIF, HEIC or AVIF",
+      "Writes coded pictures, sequences, sound and annotations as HEIF, HEIC "
+      "or AVIF",
       HEIF_AUTHOR);
 }
 
 static void
 gst_heif_mux_init (GstHeifMux *self)
 {
-  heif_limits_init (&self->limits);
+  gst_heif_mux_properties_init (&self->properties);
   g_cond_init (&self->pad_added);
 }

@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifdraft.h"
+
+#include "gstheifimport.h"
+#include "gstheifrecorder.h"
+
+static void
+free_feed (gpointer data)
+{
+  GstHeifFeed *feed = data;
+
+  gst_clear_object (&feed->pad);
+  g_free (feed->name);
+  gst_heif_pad_settings_clear (&feed->settings);
+  g_ptr_array_unref (feed->items);
+  g_clear_pointer (&feed->held, gst_sample_unref);
+  g_clear_pointer (&feed->recorder, gst_heif_recorder_free);
+  heif_annotations_free (feed->annotations);
+  g_free (feed);
+}
+
+GstHeifDraft *
+gst_heif_draft_new (GstAggregator *element, const GstHeifMuxSettings *settings)
+{
+  GstHeifDraft *draft = g_new (GstHeifDraft, 1);
+
+  *draft = (GstHeifDraft){ .element = element,
+    .settings = *settings,
+    .file = heif_file_new (&settings->limits),
+    .feeds = g_ptr_array_new_with_free_func (free_feed),
+    .turned = g_hash_table_new (NULL, NULL),
+    .sources = gst_heif_sources_new (),
+    .carried = g_hash_table_new_full (
+        NULL, NULL, NULL, (GDestroyNotify) heif_annotations_free) };
+  gst_heif_store_init (&draft->item_store);
+  draft->file->source = &draft->item_store.source;
+  return draft;
+}
+
+void
+gst_heif_draft_free (GstHeifDraft *draft)
+{
+  g_ptr_array_unref (draft->feeds);
+  g_hash_table_unref (draft->sources);
+  g_hash_table_unref (draft->carried);
+  g_hash_table_unref (draft->turned);
+  heif_file_free (draft->file);
+  gst_heif_store_clear (&draft->item_store);
+  g_free (draft);
+}
+
+static guint64
+number_of (const GstHeifFeed *feed)
+{
+  return strchr (feed->name, '_')
+      ? g_ascii_strtoull (strchr (feed->name, '_') + 1, NULL, 10)
+      : 0;
+}
+
+/* The order of linking is an accident of the pipeline's text, and must not show
+ * in the file. */
+static gint
+compare_feeds (gconstpointer a, gconstpointer b)
+{
+  const GstHeifFeed *first = *(const GstHeifFeed *const *) a;
+  const GstHeifFeed *second = *(const GstHeifFeed *const *) b;
+
+  if (!first->pad || !second->pad)
+    return (first->pad != NULL) - (second->pad != NULL);
+  if (first->kind != second->kind)
+    return (gint) first->kind - (gint) second->kind;
+  return (number_of (first) > number_of (second)) -
+      (number_of (first) < number_of (second));
+}
+
+GstHeifFeed *
+gst_heif_draft_add_feed (
+    GstHeifDraft *draft, GstHeifMuxPad *pad, const gchar *name)
+{
+  static const gchar *const prefixes[] = { "video_", "image_", "audio_",
+    "text_", "region_", "meta_" };
+  GstHeifFeed *feed = g_new (GstHeifFeed, 1);
+
+  *feed = (GstHeifFeed){ .name = g_strdup (name),
+    .kind = GST_HEIF_FEED_IMAGE,
+    .items = g_ptr_array_new (),
+    .annotations = heif_annotations_new () };
+  if (pad) {
+    feed->pad = gst_object_ref (pad);
+    feed->settings = gst_heif_mux_pad_copy_settings (pad);
+  }
+  for (guint kind = 0; kind < G_N_ELEMENTS (prefixes); kind++) {
+    if (g_str_has_prefix (name, prefixes[kind]))
+      feed->kind = (GstHeifFeedKind) kind;
+  }
+  g_ptr_array_add (draft->feeds, feed);
+  g_ptr_array_sort (draft->feeds, compare_feeds);
+  return feed;
+}
+
+GstHeifFeed *
+gst_heif_draft_find_feed (const GstHeifDraft *draft, const gchar *name)
+{
+  for (guint i = 0; i < draft->feeds->len; i++) {
+    if (g_str_equal (((GstHeifFeed *) draft->feeds->pdata[i])->name, name))
+      return draft->feeds->pdata[i];
+  }
+  return NULL;
+}
+
+GstHeifFeed *
+gst_heif_draft_main_feed (const GstHeifDraft *draft)
+{
+  GstHeifFeed *best = NULL;
+
+  for (guint i = 0; i < draft->feeds->len; i++) {
+    GstHeifFeed *feed = draft->feeds->pdata[i];
+
+    if (!gst_heif_feed_is_visual (feed) ||
+        (feed->items->len == 0 && !feed->recorder))
+      continue;
+    if (feed->settings.primary)
+      return feed;
+    if (feed->settings.role == GST_HEIF_ROLE_IMAGE &&
+        (!best || (best->settings.hidden && !feed->settings.hidden)))
+      best = feed;
+  }
+  return best;
+}
+
+GstHeifFeed *
+gst_heif_draft_master_of (
+    const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error)
+{
+  GstHeifFeed *master = feed->settings.of
+      ? gst_heif_draft_find_feed (draft, feed->settings.of)
+      : gst_heif_draft_main_feed (draft);
+
+  if (master && master != feed && gst_heif_feed_is_visual (master) &&
+      (master->items->len > 0 || master->recorder))
+    return master;
+  if (feed->settings.of)
+    heif_set_error (error, SETTINGS,
+        "%s::of: no other pad named '%s' has brought a picture", feed->name,
+        feed->settings.of);
+  else
+    heif_set_error (error, SETTINGS,
+        "%s belongs to a picture, and no pad has brought one", feed->name);
+  return NULL;
+}
+
+guint32
+gst_heif_draft_new_id (GstHeifDraft *draft, guint32 wanted)
+{
+  const HeifFile *file = draft->file;
+
+  if (wanted > 0 && !heif_file_item (file, wanted) &&
+      !heif_file_group (file, wanted) && !heif_file_track (file, wanted))
+    return wanted;
+  return draft->last_id = heif_file_free_id (file, draft->last_id);
+}
+
+HeifTurn
+gst_heif_turn_of (GstVideoOrientationMethod method)
+{
+  static const HeifTurn turns[] = {
+    [GST_VIDEO_ORIENTATION_90R] = { 3, FALSE },
+    [GST_VIDEO_ORIENTATION_180] = { 2, FALSE },
+    [GST_VIDEO_ORIENTATION_90L] = { 1, FALSE },
+    [GST_VIDEO_ORIENTATION_HORIZ] = { 0, TRUE },
+    [GST_VIDEO_ORIENTATION_VERT] = { 2, TRUE },
+    [GST_VIDEO_ORIENTATION_UL_LR] = { 3, TRUE },
+    [GST_VIDEO_ORIENTATION_UR_LL] = { 1, TRUE },
+  };
+
+  return turns[method < G_N_ELEMENTS (turns) ? method
+                                             : GST_VIDEO_ORIENTATION_IDENTITY];
+}

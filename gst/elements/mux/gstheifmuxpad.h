@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The muxer's sink pads, whose properties say what becomes of their streams. */
+
+#pragma once
+
+#include <gst/base/gstaggregator.h>
+
+#include "stream/gstheiforigin.h"
+
+typedef enum
+{
+  GST_HEIF_ROLE_IMAGE,
+  GST_HEIF_ROLE_THUMBNAIL,
+  GST_HEIF_ROLE_ALPHA,
+  GST_HEIF_ROLE_DEPTH,
+  GST_HEIF_ROLE_LAYER,
+} GstHeifRole;
+
+typedef enum
+{
+  GST_HEIF_LAYOUT_ITEMS,
+  GST_HEIF_LAYOUT_GRID,
+  GST_HEIF_LAYOUT_STEPS,
+} GstHeifLayout;
+
+typedef struct
+{
+  GstHeifRole role;
+  GstHeifLayout layout;
+  gboolean primary;
+  gboolean hidden;
+  gboolean premultiplied;
+  guint columns;
+  gboolean placed; /* x or y has been set */
+  gint x;
+  gint y;
+  guint width;
+  guint height;
+  gchar *of;
+  gchar *groups;
+  gchar *base;
+  gchar *colorimetry;
+} GstHeifPadSettings;
+
+void gst_heif_pad_settings_clear (GstHeifPadSettings *settings);
+
+G_DECLARE_FINAL_TYPE (
+    GstHeifMuxPad, gst_heif_mux_pad, GST, HEIF_MUX_PAD, GstAggregatorPad)
+
+struct _GstHeifMuxPad
+{
+  GstAggregatorPad parent;
+  GstHeifPadSettings settings; /* under the object lock */
+
+  /* As they stand at the head of the queue. */
+  GstCaps *caps;
+  GstTagList *tags;
+  GstHeifOrigin origin;
+};
+
+GstHeifPadSettings gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad);
+void gst_heif_mux_pad_note_event (GstHeifMuxPad *pad, GstEvent *event);
+void gst_heif_mux_pad_reset (GstHeifMuxPad *pad);

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What tags become in a file: a turn, an ICC profile, Exif and XMP. */
+
+#pragma once
+
+#include "gstheifdraft.h"
+
+/* The caps of the sample in an attachment tag, as the stock elements use them.
+ */
+#define GST_HEIF_ICC_CAPS "application/vnd.iccprofile"
+
+/* The turn that @feed's tags, or those set on the muxer, ask for. */
+HeifTurn gst_heif_tagged_turn (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
+
+void gst_heif_add_tagged_profile (
+    const GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item);
+
+/* Tags that are set on the muxer join the metadata that @image has. Upstream's
+ * are written only where it has none. */
+void gst_heif_write_tags (
+    GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *image);

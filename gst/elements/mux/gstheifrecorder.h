@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Records one stream as a track: its samples, sample entries and edits. */
+
+#pragma once
+
+#include "gstheifdraft.h"
+
+/* Keeps the bytes of the sample that is about to be added to @track, and gives
+ * their offset. */
+typedef gboolean (*GstHeifKeepFunc) (gpointer data, HeifTrack *track,
+    GstBuffer *buffer, guint64 *offset, GError **error);
+
+GstHeifRecorder *gst_heif_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed,
+    GstHeifKeepFunc keep, gpointer data);
+void gst_heif_recorder_free (GstHeifRecorder *recorder);
+
+gboolean gst_heif_recorder_add (
+    GstHeifRecorder *recorder, GstSample *sample, GError **error);
+
+HeifTrack *gst_heif_recorder_track (const GstHeifRecorder *recorder);
+
+/* The running times at which the first sample was decoded (G_MAXINT64 before
+ * it), and at which @sample will be. */
+gint64 gst_heif_recorder_start (const GstHeifRecorder *recorder);
+gint64 gst_heif_recorder_time_of (
+    const GstHeifRecorder *recorder, GstSample *sample);
+
+/* For a visual track. */
+const HeifFile *gst_heif_recorder_first_frame (const GstHeifRecorder *recorder);
+
+/* Completes the headers of every track. For a fragmented file that is done
+ * before the rest is recorded. */
+gboolean gst_heif_describe_tracks (GstHeifDraft *draft, GError **error);
+
+/* The running time at which @buffer is decoded; G_MININT64 when it has none. */
+gint64 gst_heif_decode_time (const GstSegment *segment, GstBuffer *buffer);

@@ -1,0 +1,326 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifwriter.h"
+
+#include "format/heif-jpeg.h"
+#include "gstheifassemble.h"
+#include "gstheifimport.h"
+#include "gstheifrecorder.h"
+#include "stream/gstheifannotations.h"
+#include "stream/gstheifbytes.h"
+#include "stream/gstheifcaps.h"
+
+/* A fragment ends at a key frame, unless that would make it this much longer or
+ * larger. */
+#define MOST_FRAGMENT_DURATIONS 4
+#define MOST_FRAGMENT_BYTES (256 << 20)
+
+GstHeifWriter *
+gst_heif_writer_new (GstAggregator *element, const GstHeifMuxSettings *settings)
+{
+  GstHeifWriter *writer = g_new0 (GstHeifWriter, 1);
+
+  writer->draft = gst_heif_draft_new (element, settings);
+  writer->fragment_start = G_MININT64;
+  gst_heif_emitter_init (&writer->emitter, writer->draft);
+  return writer;
+}
+
+void
+gst_heif_writer_free (GstHeifWriter *writer)
+{
+  gst_heif_emitter_clear (&writer->emitter);
+  gst_heif_draft_free (writer->draft);
+  g_free (writer);
+}
+
+GstHeifFeed *
+gst_heif_writer_feed (GstHeifWriter *writer, GstHeifMuxPad *pad)
+{
+  for (guint i = 0; i < writer->draft->feeds->len; i++) {
+    if (((GstHeifFeed *) writer->draft->feeds->pdata[i])->pad == pad)
+      return writer->draft->feeds->pdata[i];
+  }
+  return gst_heif_draft_add_feed (writer->draft, pad, GST_OBJECT_NAME (pad));
+}
+
+static void
+keep_metas (GstHeifDraft *draft, HeifItem *item, GstBuffer *buffer)
+{
+  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
+
+  gst_heif_annotations_add_metas (annotations, buffer);
+  if (!heif_annotations_are_empty (annotations))
+    g_hash_table_insert (draft->carried, item, g_steal_pointer (&annotations));
+}
+
+static gboolean
+add_item (
+    GstHeifWriter *writer, GstHeifFeed *feed, GstSample *sample, GError **error)
+{
+  GstHeifDraft *draft = writer->draft;
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  gboolean whole =
+      gst_heif_caps_are_whole_pictures (gst_sample_get_caps (sample));
+  HeifItem *item = NULL;
+
+  if (!whole && GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT) &&
+      feed->items->len > 0) {
+    if (++feed->predicted >= HEIF_MAX_CHAIN)
+      return heif_fail (error, LIMIT,
+          "items are predicted from each other beyond the limit of %d; use a "
+          "video pad for a sequence",
+          HEIF_MAX_CHAIN);
+    item = gst_heif_import_predicted (
+        draft, feed->items->pdata[feed->items->len - 1], buffer, error);
+  } else {
+    g_autoptr (HeifFile) picture =
+        gst_heif_picture_file (draft, feed, sample, error);
+
+    feed->predicted = 0;
+    item = picture ? gst_heif_import_picture (draft, picture,
+                         whole ? &feed->pad->origin : NULL, error)
+                   : NULL;
+  }
+  if (!item)
+    return FALSE;
+  g_ptr_array_add (feed->items, item);
+  keep_metas (draft, item, buffer);
+  return TRUE;
+}
+
+static gboolean
+start_recording (GstHeifWriter *writer, GstHeifFeed *feed, GError **error)
+{
+  g_autoptr (GstSample) held = g_steal_pointer (&feed->held);
+
+  feed->recorder = gst_heif_recorder_new (
+      writer->draft, feed, gst_heif_emitter_keep, &writer->emitter);
+  return !held || gst_heif_recorder_add (feed->recorder, held, error);
+}
+
+/* A held frame is a still if its stream has ended, and else the start of a
+ * sequence. */
+static gboolean
+settle_held_frames (GstHeifWriter *writer, gboolean all_ended, GError **error)
+{
+  for (guint i = 0; i < writer->draft->feeds->len; i++) {
+    GstHeifFeed *feed = writer->draft->feeds->pdata[i];
+
+    if (!feed->held)
+      continue;
+    if (!all_ended && !gst_aggregator_pad_is_eos (&feed->pad->parent)) {
+      if (!start_recording (writer, feed, error))
+        return FALSE;
+      continue;
+    }
+
+    g_autoptr (GstSample) held = g_steal_pointer (&feed->held);
+    if (!add_item (writer, feed, held, error)) {
+      g_prefix_error (error, "%s: ", feed->name);
+      return FALSE;
+    }
+  }
+  return TRUE;
+}
+
+static gboolean
+complete_headers (GstHeifWriter *writer, gboolean all_ended, GError **error)
+{
+  GstHeifDraft *draft = writer->draft;
+
+  if (!settle_held_frames (writer, all_ended, error))
+    return FALSE;
+  draft->file->fragmented =
+      draft->settings.fragment_duration > 0 && draft->file->tracks->len > 0;
+  writer->has_headers = TRUE;
+  return gst_heif_describe_tracks (draft, error) &&
+      gst_heif_assemble (draft, error);
+}
+
+static gboolean
+end_fragment_before (GstHeifWriter *writer, const GstHeifFeed *feed,
+    GstSample *sample, GError **error)
+{
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  const GstHeifFeed *main = gst_heif_draft_main_feed (writer->draft);
+  gint64 wanted =
+      (gint64) (writer->draft->settings.fragment_duration * GST_MSECOND);
+  gint64 time = gst_heif_recorder_time_of (feed->recorder, sample);
+
+  if (wanted == 0)
+    return TRUE;
+  if (writer->fragment_start == G_MININT64)
+    writer->fragment_start =
+        MIN (time, gst_heif_recorder_start (feed->recorder));
+
+  gboolean at_key_frame = (!main || !main->recorder || main == feed) &&
+      !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
+  if (time - writer->fragment_start + (gint64) GST_MSECOND / 2 <
+          wanted * (at_key_frame ? 1 : MOST_FRAGMENT_DURATIONS) &&
+      writer->emitter.sample_bytes < MOST_FRAGMENT_BYTES)
+    return TRUE;
+  if (!gst_heif_recorder_track (feed->recorder))
+    return TRUE;
+
+  writer->fragment_start = time;
+  return (writer->has_headers || complete_headers (writer, FALSE, error)) &&
+      gst_heif_emitter_push_fragment (&writer->emitter, error);
+}
+
+/* With select=all, heifdemux gives an alpha track both on its own pad and with
+ * its picture. */
+static gboolean
+comes_with_another (const GstHeifDraft *draft, const GstHeifOrigin *origin)
+{
+  for (guint i = 0; origin->track > 0 && i < draft->feeds->len; i++) {
+    const GstHeifMuxPad *pad =
+        ((const GstHeifFeed *) draft->feeds->pdata[i])->pad;
+
+    if (pad && pad->origin.file == origin->file &&
+        pad->origin.alpha_track == origin->track)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+add_to_track (
+    GstHeifWriter *writer, GstHeifFeed *feed, GstSample *sample, GError **error)
+{
+  const GstHeifOrigin *origin = &feed->pad->origin;
+  const GstHeifMuxSettings *settings = &writer->draft->settings;
+
+  /* One pass of a loop is stored, and the loop with it. */
+  if (origin->loop_period > 0 &&
+      gst_sample_get_segment (sample)->time >= (guint64) origin->loop_period)
+    feed->complete = TRUE;
+  if (feed->complete ||
+      (!feed->recorder && comes_with_another (writer->draft, origin)))
+    return TRUE;
+
+  if (!feed->recorder && !feed->held && feed->kind == GST_HEIF_FEED_VIDEO &&
+      settings->track_type == GST_HEIF_TRACK_TYPE_PICTURE) {
+    g_autoptr (GstBuffer) copy =
+        gst_buffer_copy_deep (gst_sample_get_buffer (sample));
+
+    feed->held = gst_sample_new (copy, gst_sample_get_caps (sample),
+        gst_sample_get_segment (sample), NULL);
+    return TRUE;
+  }
+  if (!feed->recorder && !start_recording (writer, feed, error))
+    return FALSE;
+  return end_fragment_before (writer, feed, sample, error) &&
+      gst_heif_recorder_add (feed->recorder, sample, error);
+}
+
+static gboolean
+add_annotation (
+    GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer, GError **error)
+{
+  if (gst_heif_decode_time (&feed->pad->parent.segment, buffer) <= 0)
+    return gst_heif_annotations_add_stream_buffer (
+        feed->annotations, feed->pad->caps, buffer, error);
+  heif_warn (writer->draft->file->warnings,
+      "Annotations that start after 0 s are left out: they are stored for "
+      "stills and cover images only");
+  return TRUE;
+}
+
+/* JPEG frames may each have metadata of their own. */
+static GstBuffer *
+stripped (const GstHeifDraft *draft, const GstCaps *caps, GstBuffer *buffer)
+{
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  gboolean is_jpeg = gst_structure_has_name (structure, "image/jpeg") ||
+      (g_strcmp0 (gst_structure_get_string (structure, "codec"), "jpeg") == 0 &&
+          !gst_heif_caps_are_whole_pictures (caps));
+
+  if (!is_jpeg || !(draft->settings.strip & HEIF_STRIP_ANY_METADATA))
+    return gst_buffer_ref (buffer);
+
+  g_autoptr (GBytes) bytes = gst_heif_bytes_of_buffer (buffer);
+  g_autoptr (GBytes) bare = heif_jpeg_strip_metadata (bytes);
+  GstBuffer *result = gst_heif_buffer_of_bytes (bare);
+  gst_buffer_copy_into (
+      result, buffer, GST_BUFFER_COPY_METADATA, 0, (gsize) -1);
+  return result;
+}
+
+static gboolean
+dispatch (
+    GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer, GError **error)
+{
+  GstCaps *caps = feed->pad->caps;
+  gboolean is_annotation =
+      feed->kind == GST_HEIF_FEED_TEXT || feed->kind == GST_HEIF_FEED_REGION;
+
+  if (!caps)
+    return heif_fail (error, MALFORMED, "the stream has no caps");
+  if (writer->has_headers && !feed->recorder && !feed->complete &&
+      !comes_with_another (writer->draft, &feed->pad->origin)) {
+    heif_warn (writer->draft->file->warnings,
+        "What comes on %s is left out: it comes after the headers of a "
+        "fragmented file",
+        feed->name);
+    return TRUE;
+  }
+  if (is_annotation)
+    return add_annotation (writer, feed, buffer, error);
+  if (feed->kind == GST_HEIF_FEED_META)
+    return gst_heif_import_metadata (writer->draft, feed, buffer, error) !=
+        NULL;
+  /* Headers that are in the caps too. */
+  if (gst_buffer_get_size (buffer) == 0 ||
+      (feed->kind == GST_HEIF_FEED_AUDIO &&
+          GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_HEADER)))
+    return TRUE;
+
+  GstSegment segment = feed->pad->parent.segment;
+  if (segment.format != GST_FORMAT_TIME)
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+
+  g_autoptr (GstBuffer) kept = stripped (writer->draft, caps, buffer);
+  g_autoptr (GstSample) sample = gst_sample_new (kept, caps, &segment, NULL);
+  gboolean makes_items = feed->kind == GST_HEIF_FEED_IMAGE ||
+      feed->settings.layout != GST_HEIF_LAYOUT_ITEMS ||
+      feed->settings.role == GST_HEIF_ROLE_LAYER ||
+      gst_heif_caps_are_whole_pictures (caps);
+  if (gst_heif_feed_is_visual (feed) && makes_items)
+    return add_item (writer, feed, sample, error);
+
+  /* A recording may be joined between key frames. */
+  if (feed->kind == GST_HEIF_FEED_VIDEO && !feed->recorder && !feed->held &&
+      GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT) &&
+      feed->pad->origin.track == 0) {
+    heif_warn (writer->draft->file->warnings,
+        "The frames on %s before its first key frame are left out", feed->name);
+    return TRUE;
+  }
+  return add_to_track (writer, feed, sample, error);
+}
+
+gboolean
+gst_heif_writer_add (GstHeifWriter *writer, GstHeifMuxPad *pad,
+    GstBuffer *buffer, GError **error)
+{
+  GstHeifFeed *feed = gst_heif_writer_feed (writer, pad);
+
+  if ((GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_GAP) &&
+          gst_buffer_get_size (buffer) == 0) ||
+      dispatch (writer, feed, buffer, error))
+    return TRUE;
+  if (error && *error && !g_str_has_prefix ((*error)->message, feed->name))
+    g_prefix_error (error, "%s: ", feed->name);
+  return FALSE;
+}
+
+gboolean
+gst_heif_writer_finish (GstHeifWriter *writer, GError **error)
+{
+  if (!writer->has_headers && !complete_headers (writer, TRUE, error))
+    return FALSE;
+  return (writer->draft->file->fragmented
+          ? gst_heif_emitter_push_fragment
+          : gst_heif_emitter_finish) (&writer->emitter, error);
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Writes one file: sends each buffer to its place, and finishes the file. */
+
+#pragma once
+
+#include "gstheifemitter.h"
+
+typedef struct
+{
+  GstHeifDraft *draft;
+  GstHeifEmitter emitter;
+  gboolean has_headers; /* of a fragmented file */
+  gint64 fragment_start;
+} GstHeifWriter;
+
+GstHeifWriter *gst_heif_writer_new (
+    GstAggregator *element, const GstHeifMuxSettings *settings);
+void gst_heif_writer_free (GstHeifWriter *writer);
+
+GstHeifFeed *gst_heif_writer_feed (GstHeifWriter *writer, GstHeifMuxPad *pad);
+
+/* When these fail without an error, the emitter has the flow that says why. */
+gboolean gst_heif_writer_add (GstHeifWriter *writer, GstHeifMuxPad *pad,
+    GstBuffer *buffer, GError **error);
+gboolean gst_heif_writer_finish (GstHeifWriter *writer, GError **error);

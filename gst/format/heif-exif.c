@@ -1,0 +1,250 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "heif-exif.h"
+
+#include "heif-writer.h"
+
+#define LONGEST_PREFIX 64
+#define FIRST_DIRECTORY 4
+#define ENTRY_SIZE 12
+#define MAX_DIRECTORIES 16
+#define TAG_ORIENTATION 0x112
+#define TAG_EXIF 0x8769
+#define TAG_GPS 0x8825
+
+/* By the value of the orientation tag, less one. */
+static const HeifTurn orientations[] = { { 0, FALSE }, { 0, TRUE },
+  { 2, FALSE }, { 2, TRUE }, { 3, TRUE }, { 3, FALSE }, { 1, TRUE },
+  { 1, FALSE } };
+
+GByteArray *
+heif_exif_tiff (GBytes *item_data)
+{
+  HeifReader data = heif_reader_of (item_data);
+  HeifReader field = data;
+  guint64 announced = heif_read_u32 (&field) + (guint64) 4;
+
+  for (guint64 i = 0; i <= LONGEST_PREFIX; i++) {
+    guint64 at = i == 0 ? announced : i - 1;
+
+    if (at + 8 <= data.left &&
+        (memcmp (data.data + at, "II*\0", 4) == 0 ||
+            memcmp (data.data + at, "MM\0*", 4) == 0))
+      return g_byte_array_append (
+          g_byte_array_new (), data.data + at, (guint) (data.left - at));
+  }
+  return NULL;
+}
+
+GBytes *
+heif_exif_item_data (const guint8 *tiff, gsize size)
+{
+  GByteArray *data = g_byte_array_new ();
+
+  /* As phones write it. */
+  heif_write_u32 (data, 6);
+  heif_write_data (data, "Exif\0", 6);
+  heif_write_data (data, tiff, size);
+  return g_byte_array_free_to_bytes (data);
+}
+
+gboolean
+heif_tiff_is_little_endian (const GByteArray *tiff)
+{
+  return tiff->data[0] == 'I';
+}
+
+static gboolean
+holds (const GByteArray *tiff, guint64 at, guint64 size)
+{
+  return at <= tiff->len && size <= tiff->len - at;
+}
+
+static guint32
+get (const GByteArray *tiff, guint64 at, guint size)
+{
+  guint32 value = 0;
+
+  for (guint i = 0; i < size && holds (tiff, at, size); i++)
+    value = value << 8 |
+        tiff->data[at + (heif_tiff_is_little_endian (tiff) ? size - 1 - i : i)];
+  return value;
+}
+
+static void
+set (GByteArray *tiff, guint64 at, guint size, guint32 value)
+{
+  for (guint i = 0; i < size && holds (tiff, at, size); i++)
+    tiff->data[at + (heif_tiff_is_little_endian (tiff) ? i : size - 1 - i)] =
+        (guint8) (value >> 8 * i);
+}
+
+static guint64
+entry_at (guint64 directory, guint index)
+{
+  return directory + 2 + (guint64) index * ENTRY_SIZE;
+}
+
+/* 0 for a directory that does not fit. */
+static guint
+count_entries (const GByteArray *tiff, guint64 directory)
+{
+  guint count = directory >= 8 ? get (tiff, directory, 2) : 0;
+
+  return holds (tiff, directory, entry_at (0, count)) ? count : 0;
+}
+
+/* The offset of the entry, or 0. */
+static guint64
+find_entry (const GByteArray *tiff, guint64 directory, guint tag)
+{
+  for (guint i = count_entries (tiff, directory); i > 0; i--) {
+    if (get (tiff, entry_at (directory, i - 1), 2) == tag)
+      return entry_at (directory, i - 1);
+  }
+  return 0;
+}
+
+gboolean
+heif_tiff_get_turn (const GByteArray *tiff, HeifTurn *turn)
+{
+  guint64 entry =
+      find_entry (tiff, get (tiff, FIRST_DIRECTORY, 4), TAG_ORIENTATION);
+  guint32 index = get (tiff, entry + 8, 2) - 1;
+
+  if (entry == 0 || index >= G_N_ELEMENTS (orientations))
+    return FALSE;
+  *turn = orientations[index];
+  return TRUE;
+}
+
+void
+heif_tiff_set_turn (GByteArray *tiff, HeifTurn turn)
+{
+  guint64 entry =
+      find_entry (tiff, get (tiff, FIRST_DIRECTORY, 4), TAG_ORIENTATION);
+
+  for (guint i = 0; entry > 0 && i < G_N_ELEMENTS (orientations); i++) {
+    if (orientations[i].quarters == turn.quarters &&
+        orientations[i].mirrored == turn.mirrored)
+      set (tiff, entry + 8, 2, i + 1);
+  }
+}
+
+static void
+erase_directory (GByteArray *tiff, guint64 directory)
+{
+  static const guint8 type_sizes[] = { 1, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8 };
+  guint count = count_entries (tiff, directory);
+  guint64 erased = 0;
+
+  for (guint i = 0; i < count && erased <= 16 * (guint64) tiff->len; i++) {
+    guint64 entry = entry_at (directory, i);
+    guint32 type = get (tiff, entry + 2, 2);
+    guint64 size = (guint64) get (tiff, entry + 4, 4) *
+        type_sizes[type < G_N_ELEMENTS (type_sizes) ? type : 0];
+    guint32 values = get (tiff, entry + 8, 4);
+
+    if (size > 4 && values >= 8 && values < tiff->len) {
+      memset (tiff->data + values, 0, (gsize) MIN (size, tiff->len - values));
+      erased += MIN (size, tiff->len - values);
+    }
+  }
+  if (count > 0)
+    memset (tiff->data + directory, 0, (gsize) entry_at (0, count));
+}
+
+static void
+remove_entry (GByteArray *tiff, guint64 directory, guint64 entry)
+{
+  guint count = count_entries (tiff, directory);
+  /* The link to the next directory moves up too. */
+  guint64 end = MIN (entry_at (directory, count) + 4, tiff->len);
+
+  if (entry + ENTRY_SIZE > end)
+    return;
+  memmove (tiff->data + entry, tiff->data + entry + ENTRY_SIZE,
+      (gsize) (end - entry - ENTRY_SIZE));
+  memset (tiff->data + end - ENTRY_SIZE, 0, ENTRY_SIZE);
+  set (tiff, directory, 2, count - 1);
+}
+
+gboolean
+heif_tiff_erase_gps (GByteArray *tiff)
+{
+  guint64 directory = get (tiff, FIRST_DIRECTORY, 4);
+
+  for (guint steps = 0; directory != 0; steps++) {
+    guint64 entry = find_entry (tiff, directory, TAG_GPS);
+    guint64 checked = entry > 0 ? get (tiff, entry + 8, 4) : directory;
+
+    if (steps == MAX_DIRECTORIES || !holds (tiff, checked, 2) ||
+        count_entries (tiff, checked) != get (tiff, checked, 2))
+      return FALSE;
+    if (entry > 0) {
+      erase_directory (tiff, checked);
+      remove_entry (tiff, directory, entry);
+    } else {
+      directory =
+          get (tiff, entry_at (directory, count_entries (tiff, directory)), 4);
+    }
+  }
+  return TRUE;
+}
+
+static gint
+compare_tags (gconstpointer a, gconstpointer b, gpointer tiff)
+{
+  return (gint) get (tiff, *(const guint64 *) a, 2) -
+      (gint) get (tiff, *(const guint64 *) b, 2);
+}
+
+/* Appends the union of two directories, and gives its offset. */
+static guint32
+merge_directories (
+    GByteArray *tiff, guint64 old, guint64 added, gboolean nested)
+{
+  g_autoptr (GArray) entries = g_array_new (FALSE, FALSE, sizeof (guint64));
+
+  for (guint i = 0; i < count_entries (tiff, added); i++) {
+    guint64 entry = entry_at (added, i);
+    guint64 twin = !nested && get (tiff, entry, 2) == TAG_EXIF
+        ? find_entry (tiff, old, TAG_EXIF)
+        : 0;
+
+    if (twin > 0)
+      set (tiff, entry + 8, 4,
+          merge_directories (
+              tiff, get (tiff, twin + 8, 4), get (tiff, entry + 8, 4), TRUE));
+    g_array_append_val (entries, entry);
+  }
+  for (guint i = 0; i < count_entries (tiff, old) && entries->len < G_MAXUINT16;
+       i++) {
+    guint64 entry = entry_at (old, i);
+
+    if (find_entry (tiff, added, get (tiff, entry, 2)) == 0)
+      g_array_append_val (entries, entry);
+  }
+  g_array_sort_with_data (entries, compare_tags, tiff);
+
+  guint32 next = get (tiff, entry_at (old, count_entries (tiff, old)), 4);
+  guint32 merged = tiff->len + tiff->len % 2;
+  heif_write_zeros (
+      tiff, (guint) entry_at (merged, entries->len) + 4 - tiff->len);
+  set (tiff, merged, 2, entries->len);
+  for (guint i = 0; i < entries->len; i++)
+    memcpy (tiff->data + entry_at (merged, i),
+        tiff->data + g_array_index (entries, guint64, i), ENTRY_SIZE);
+  set (tiff, entry_at (merged, entries->len), 4, next);
+  return merged;
+}
+
+void
+heif_tiff_merge (GByteArray *tiff, guint32 offset)
+{
+  /* A position that is replaced must not linger. */
+  if (find_entry (tiff, offset, TAG_GPS) > 0)
+    heif_tiff_erase_gps (tiff);
+  set (tiff, FIRST_DIRECTORY, 4,
+      merge_directories (tiff, get (tiff, FIRST_DIRECTORY, 4), offset, FALSE));
+}

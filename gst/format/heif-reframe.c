@@ -1,0 +1,340 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "heif-reframe.h"
+
+#include "heif-annotations.h"
+#include "heif-exif.h"
+#include "heif-item-data.h"
+#include "heif-presentation.h"
+
+typedef struct
+{
+  gint64 width;
+  gint64 height;
+} Size;
+
+/* Follows @view down through the item's own transforms, and gives the node
+ * under them. */
+static const HeifNode *
+unwrap (const HeifPlan *plan, HeifView *view)
+{
+  const HeifNode *node = plan->root;
+
+  for (; node->item == plan->item && node->kind > HEIF_NODE_OVERLAY &&
+       node->kind != HEIF_NODE_SCALE;
+       node = heif_node_input (node))
+    *view = heif_node_input_view (node, *view);
+  return node;
+}
+
+static gboolean
+is_scaled (const HeifItem *item)
+{
+  return heif_properties_find (item->properties, "iscl") != NULL;
+}
+
+gboolean
+heif_item_framing (const HeifFile *file, const HeifItem *item,
+    HeifFraming *framing, GError **error)
+{
+  g_autoptr (HeifPlan) plan =
+      heif_plan_new (file, item, HEIF_PROBE_HEADERS, error);
+
+  if (!plan)
+    return FALSE;
+
+  HeifView view = heif_view_of (heif_node_rect (plan->root));
+  const HeifNode *base = unwrap (plan, &view);
+  *framing = (HeifFraming){ base->width, base->height, heif_view_source (&view),
+    { 0 } };
+  heif_view_turn (&view, &framing->turn);
+  return !is_scaled (item) ||
+      heif_fail (error, UNSUPPORTED, "item %u is scaled ('iscl')", item->id);
+}
+
+/* A view of the picture as it was, from the canvas of the result. */
+static HeifView
+view_of_change (HeifRect crop, HeifTurn turn)
+{
+  HeifRect result = { 0, 0, turn.quarters % 2 ? crop.height : crop.width,
+    turn.quarters % 2 ? crop.width : crop.height };
+
+  return heif_view_shift (
+      heif_view_undo (heif_view_of (result), turn, crop.width, crop.height),
+      crop.x, crop.y);
+}
+
+/* MIAF allows one of each transform, so old and new are folded together. */
+static void
+reframe_item (
+    HeifItem *item, const HeifPlan *plan, HeifRect crop, HeifTurn turn)
+{
+  HeifView view = view_of_change (crop, turn);
+  const HeifNode *base = is_scaled (item) ? plan->root : unwrap (plan, &view);
+  HeifRect part = heif_view_source (&view);
+
+  if (!is_scaled (item))
+    heif_properties_remove (item->properties, HEIF_TRANSFORMS);
+  if (part.width != base->width || part.height != base->height)
+    heif_properties_add (
+        item->properties, heif_clap_new (part, base->width, base->height));
+  heif_view_turn (&view, &turn);
+  heif_properties_add_turn (item->properties, turn);
+}
+
+static gboolean
+turn_region (HeifRegion *region, HeifTurn turn, GError **error)
+{
+  HeifView view = view_of_change (
+      (HeifRect){ 0, 0, region->space_width, region->space_height }, turn);
+  gboolean is_box = region->shape == HEIF_SHAPE_RECTANGLE;
+
+  if (region->shape == HEIF_SHAPE_INLINE_MASK ||
+      region->shape == HEIF_SHAPE_REFERENCED_MASK)
+    return heif_fail (error, UNSUPPORTED,
+        "a region that is a mask cannot be turned or mirrored; "
+        "strip=annotations leaves it out");
+
+  for (guint i = 0; region->points && i < region->points->len; i++) {
+    HeifPoint *point = &g_array_index (region->points, HeifPoint, i);
+    HeifRect pixel =
+        heif_view_place (&view, (HeifRect){ point->x, point->y, 1, 1 });
+
+    *point = (HeifPoint){ (gint32) pixel.x, (gint32) pixel.y };
+  }
+
+  HeifRect box = heif_view_place (&view,
+      (HeifRect){ region->x, region->y, is_box ? region->width : 1,
+          is_box ? region->height : 1 });
+  guint32 width = region->width;
+  region->x = (gint32) box.x;
+  region->y = (gint32) box.y;
+  region->width = turn.quarters % 2 ? region->height : width;
+  region->height = turn.quarters % 2 ? width : region->height;
+  region->space_width = (guint32) view.area.width;
+  region->space_height = (guint32) view.area.height;
+  return TRUE;
+}
+
+/* Text stays upright, at the same relative place. */
+static gboolean
+reframe_annotation (HeifFile *file, HeifItem *item, Size size,
+    const HeifReframe *reframe, GError **error)
+{
+  g_autoptr (HeifAnnotations) old = heif_annotations_new ();
+
+  if (!heif_annotations_read_item (old, file, item, error))
+    return FALSE;
+
+  g_autoptr (HeifAnnotations) moved =
+      heif_annotations_crop (old, size.width, size.height, reframe->crop);
+  for (guint i = 0;
+       i < moved->regions->len && !heif_turn_is_none (reframe->turn); i++) {
+    if (!turn_region (moved->regions->pdata[i], reframe->turn, error))
+      return FALSE;
+  }
+  if (moved->regions->len > 0)
+    heif_region_item_set (
+        item, (HeifRegion *const *) moved->regions->pdata, moved->regions->len);
+  if (moved->texts->len > 0)
+    heif_text_write_layout (item, moved->texts->pdata[0]);
+  return TRUE;
+}
+
+/* Readers of HEIF ignore it, but tools that copy Exif elsewhere do not. */
+static void
+mend_exif_orientation (
+    const HeifFile *file, HeifItem *item, const HeifItem *image)
+{
+  g_autoptr (GBytes) data =
+      item->protection ? NULL : heif_item_read (file, item, NULL);
+  g_autoptr (GByteArray) tiff = heif_exif_tiff (data);
+  HeifFraming framing;
+
+  if (!tiff || !heif_item_framing (file, image, &framing, NULL))
+    return;
+  heif_tiff_set_turn (tiff, framing.turn);
+  heif_item_set_data (item, heif_exif_item_data (tiff->data, tiff->len));
+}
+
+static void
+add_with_parts (const HeifFile *file, GPtrArray *images, guint32 id)
+{
+  HeifItem *item = heif_file_item (file, id);
+
+  if (!item || !heif_item_is_image (item))
+    return;
+  g_ptr_array_add (images, item);
+
+  /* These show their first input, and their others must keep its frame. */
+  g_autoptr (GArray) inputs = heif_references_of (item->references, "dimg");
+  for (guint i = 0; heif_is_any (item->type, "tmap sato") && i < inputs->len;
+       i++) {
+    if (heif_file_item (file, g_array_index (inputs, guint32, i)))
+      g_ptr_array_add (
+          images, heif_file_item (file, g_array_index (inputs, guint32, i)));
+  }
+}
+
+static GPtrArray *
+list_companions (const HeifFile *file, const HeifItem *image)
+{
+  const HeifGroup *alternatives = heif_file_group_of (file, "altr", image->id);
+  GPtrArray *images = g_ptr_array_new ();
+
+  for (guint i = 0; i < image->referrers->len; i++) {
+    const HeifReference *reference =
+        &g_array_index (image->referrers, HeifReference, i);
+
+    if (heif_is_any (reference->type, "thmb auxl"))
+      add_with_parts (file, images, reference->id);
+  }
+  for (guint i = 0; alternatives && i < alternatives->members->len; i++)
+    add_with_parts (
+        file, images, g_array_index (alternatives->members, guint32, i));
+  return images;
+}
+
+static gboolean
+is_input_of_a_picture (const HeifFile *file, const HeifItem *item)
+{
+  g_autoptr (GArray) users = heif_references_of (item->referrers, "dimg");
+
+  for (guint i = 0; i < users->len; i++) {
+    if (!heif_is_any (
+            heif_file_item (file, g_array_index (users, guint32, i))->type,
+            "tmap sato"))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+typedef struct
+{
+  HeifFile *file;
+  GHashTable *done;
+  gboolean was_framed; /* the picture had a crop or a turn before */
+  Size size;
+  HeifReframe reframe; /* with a crop that is never empty */
+} Change;
+
+static gboolean reframe_tree (HeifFile *file, HeifItem *image,
+    const HeifPlan *plan, HeifReframe reframe, GHashTable *done, guint depth,
+    GError **error);
+
+static gboolean
+reframe_companion (const Change *change, HeifItem *item, const HeifItem *image,
+    guint depth, GError **error)
+{
+  const HeifRect *crop = &change->reframe.crop;
+
+  if (g_hash_table_contains (change->done, item))
+    return TRUE;
+  if (heif_is_any (item->type, "tmap sato") &&
+      heif_properties_have_transform (item->properties)) {
+    heif_properties_remove (item->properties, HEIF_TRANSFORMS);
+    for (guint i = 0; i < image->properties->len; i++) {
+      if (heif_property_is_transform (
+              &g_array_index (image->properties, HeifProperty, i)))
+        heif_properties_add_copy (item->properties,
+            &g_array_index (image->properties, HeifProperty, i));
+    }
+  }
+  /* An auxiliary image without transforms, beside a picture with some, shares
+   * them. */
+  if (heif_is_any (item->type, "tmap sato") ||
+      (change->was_framed && heif_references_have (item->references, "auxl") &&
+          !heif_properties_have_transform (item->properties)))
+    return TRUE;
+
+  g_autoptr (HeifPlan) plan = is_input_of_a_picture (change->file, item)
+      ? NULL
+      : heif_plan_new (change->file, item, HEIF_PROBE_HEADERS, NULL);
+  if (!plan) {
+    heif_warn (change->file->warnings,
+        "Item %u is not cropped or turned with item %u: it is unreadable, or a "
+        "part of another picture",
+        item->id, image->id);
+    return TRUE;
+  }
+
+  HeifRect scaled = heif_rect_scale (*crop, change->size.width,
+      change->size.height, plan->root->width, plan->root->height);
+  return reframe_tree (change->file, item, plan,
+      (HeifReframe){ scaled, change->reframe.turn }, change->done, depth + 1,
+      error);
+}
+
+static gboolean
+reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
+    HeifReframe reframe, GHashTable *done, guint depth, GError **error)
+{
+  HeifView view = heif_view_of (heif_node_rect (plan->root));
+  const HeifNode *top =
+      plan->root->kind == HEIF_NODE_ALPHA && plan->root->item == image
+      ? heif_node_input (plan->root)
+      : plan->root;
+  Change change = { file, done, unwrap (plan, &view) != top,
+    { plan->root->width, plan->root->height }, reframe };
+  g_autoptr (GPtrArray) companions = list_companions (file, image);
+
+  if (!heif_limits_check (&file->limits, HEIF_LIMIT_DEPTH, depth,
+          "depth of thumbnails and auxiliary images", error))
+    return FALSE;
+  g_hash_table_add (done, image);
+  reframe_item (image, plan, reframe.crop, reframe.turn);
+
+  for (guint i = 0; i < companions->len; i++) {
+    if (!reframe_companion (&change, companions->pdata[i], image, depth, error))
+      return FALSE;
+  }
+  for (guint i = 0; i < image->referrers->len; i++) {
+    HeifItem *item = heif_file_item (
+        file, g_array_index (image->referrers, HeifReference, i).id);
+    HeifRole role = heif_item_role (file, item);
+
+    if (heif_is (item->type, "Exif") && g_hash_table_add (done, item))
+      mend_exif_orientation (file, item, image);
+    if ((role == HEIF_ROLE_TEXT || role == HEIF_ROLE_REGIONS) &&
+        g_hash_table_add (done, item) &&
+        !reframe_annotation (file, item, change.size, &reframe, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+gboolean
+heif_reframe_picture (HeifFile *file, HeifItem *image,
+    const HeifReframe *reframe, GHashTable *done, GError **error)
+{
+  if (heif_reframe_is_none (reframe) || g_hash_table_contains (done, image))
+    return TRUE;
+  if (is_input_of_a_picture (file, image)) {
+    heif_warn (file->warnings,
+        "Item %u is not cropped or turned: it is a part of another picture",
+        image->id);
+    return TRUE;
+  }
+
+  g_autoptr (HeifPlan) plan =
+      heif_plan_new (file, image, HEIF_PROBE_HEADERS, error);
+  if (!plan)
+    return FALSE;
+
+  HeifRect whole = heif_node_rect (plan->root);
+  HeifRect crop = heif_rect_is_empty (reframe->crop)
+      ? whole
+      : heif_rect_intersect (reframe->crop, whole);
+  if (heif_rect_is_empty (crop))
+    return heif_fail (error, SETTINGS,
+        "crop: it lies outside the picture, which measures %" G_GINT64_FORMAT
+        "x%" G_GINT64_FORMAT,
+        whole.width, whole.height);
+  if (!heif_rect_is_empty (reframe->crop) &&
+      (crop.width != reframe->crop.width ||
+          crop.height != reframe->crop.height))
+    heif_warn (
+        file->warnings, "crop: it reaches outside the picture and is trimmed");
+  return reframe_tree (
+      file, image, plan, (HeifReframe){ crop, reframe->turn }, done, 0, error);
+}

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Crops, turns and mirrors a stored picture by its properties alone. */
+
+#pragma once
+
+#include "heif-plan.h"
+
+/* The crop is of the picture as displayed so far, and comes first. An empty one
+ * means none. */
+typedef struct
+{
+  HeifRect crop;
+  HeifTurn turn;
+} HeifReframe;
+
+static inline gboolean
+heif_reframe_is_none (const HeifReframe *reframe)
+{
+  return heif_rect_is_empty (reframe->crop) &&
+      heif_turn_is_none (reframe->turn);
+}
+
+/* What an item's own transforms come to: the part of its @width by @height
+ * pixels that is shown, and the turn. */
+typedef struct
+{
+  gint64 width;
+  gint64 height;
+  HeifRect part;
+  HeifTurn turn;
+} HeifFraming;
+
+/* Fails for an item that is scaled. */
+gboolean heif_item_framing (const HeifFile *file, const HeifItem *item,
+    HeifFraming *framing, GError **error);
+
+/* Its thumbnails, auxiliary images, alternatives, regions, texts and Exif
+ * orientation follow. @done is the set of items that must not change again. */
+gboolean heif_reframe_picture (HeifFile *file, HeifItem *image,
+    const HeifReframe *reframe, GHashTable *done, GError **error);
