@@ -21,10 +21,16 @@ test_env = environment({
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst' + ':' + meson.project_build_root() / 'ext',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'CK_VERBOSITY': 'normal',
-  # The plugin scanner is not built with the sanitizer, and must load plugins that are.
-  'ASAN_OPTIONS': 'verify_asan_link_order=0',
+  # Suppressions need whole stacks, and Debian's libraries have no frame pointers.
+  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=8',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
 })
+
+# GStreamer's own programs are not built with the sanitizer, and load plugins that are.
+if get_option('b_sanitize').contains('address')
+  runtime = run_command(meson.get_compiler('c').cmd_array(), '-print-file-name=libasan.so', check: true)
+  test_env.set('LD_PRELOAD', runtime.stdout().strip())
+endif
 
 # Each suite, and the optional plugins that it needs.
 suites = {

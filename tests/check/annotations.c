@@ -353,8 +353,8 @@ GST_START_TEST (the_muxer_waits_for_a_late_picture_but_not_for_none)
   fail_unless (find_bytes (bytes_of_sample (only_sample (finish (run))),
                    pack ("c", "txlo")) > 0);
 
-  assert_contains (
-      play ("%s ! heifmux ! " OUT, json_source (CAPTION))->error, "no picture");
+  assert_contains (play ("%s ! heifmux ! " OUT, json_source (CAPTION))->error,
+      "brought a picture");
 }
 GST_END_TEST
 

@@ -111,9 +111,9 @@ GST_START_TEST (the_other_autopluggers_and_gst_play_work)
           NULL),
       sequence ? "video/x-h265" : "image/x-heif-picture");
 
-  assert_contains (run_program ("gst-play-1.0 --no-interactive "
+  assert_contains (run_program ("%s --no-interactive "
                                 "--videosink=fakesink --audiosink=fakesink %s",
-                       path),
+                       gst_program ("gst-play-1.0"), path),
       "Reached end of play list");
 }
 GST_END_TEST

@@ -15,13 +15,13 @@
 
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
-#define VISUAL_CAPS                                                    \
-  GST_HEIF_PICTURE_CAPS                                                \
-      "; "                                                             \
-      "video/x-h265, stream-format = { hvc1, hev1 }, alignment = au; " \
-      "video/x-h264, stream-format = { avc, avc3 }, alignment = au; "  \
-      "video/x-av1, stream-format = obu-stream, alignment = tu; "      \
-      "image/jpeg"
+#define VISUAL_CAPS                                                \
+  GST_HEIF_PICTURE_CAPS                                            \
+  "; "                                                             \
+  "video/x-h265, stream-format = { hvc1, hev1 }, alignment = au; " \
+  "video/x-h264, stream-format = { avc, avc3 }, alignment = au; "  \
+  "video/x-av1, stream-format = obu-stream, alignment = tu; "      \
+  "image/jpeg"
 
 G_DECLARE_FINAL_TYPE (GstHeifMux, gst_heif_mux, GST, HEIF_MUX, GstAggregator)
 

@@ -12,6 +12,7 @@ typedef struct
 
 static GSList *kept;
 static gchar *folder;
+static const gchar *sanitizer;
 G_LOCK_DEFINE_STATIC (kept);
 
 gpointer
@@ -89,6 +90,14 @@ load (const gchar *path)
 }
 
 const gchar *
+gst_program (const gchar *name)
+{
+  return sanitizer ? text ("env LD_PRELOAD=%s ASAN_OPTIONS=detect_leaks=0 %s",
+                         sanitizer, name)
+                   : name;
+}
+
+const gchar *
 run_program (const gchar *format, ...)
 {
   g_autoptr (GError) error = NULL;
@@ -158,6 +167,11 @@ TCase *
 add_case (Suite *suite, const gchar *name)
 {
   TCase *group = tcase_create (name);
+
+  /* Only the programs that load the plugins are to have it. */
+  if (!sanitizer)
+    sanitizer = g_intern_string (g_getenv ("LD_PRELOAD"));
+  g_unsetenv ("LD_PRELOAD");
 
   tcase_add_checked_fixture (group, NULL, tear_down);
   tcase_set_timeout (group, 180);

@@ -24,6 +24,9 @@ GBytes *load (const gchar *path);
 /* Runs a program, which must succeed, and gives what it printed. */
 const gchar *run_program (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
 
+/* The command for one of GStreamer's tools. */
+const gchar *gst_program (const gchar *name);
+
 /* The offset of @needle, or -1. */
 gssize find_bytes (GBytes *haystack, GBytes *needle);
 
