@@ -14,6 +14,7 @@ support = static_library('support',
   'check/support/pipelines.c',
   'check/support/planes.c',
   'check/support/stills.c',
+  'check/support/writing.c',
   dependencies: test_deps,
 )
 
@@ -21,8 +22,6 @@ test_env = environment({
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst' + ':' + meson.project_build_root() / 'ext',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'CK_VERBOSITY': 'normal',
-  # Suppressions need whole stacks, and Debian's libraries have no frame pointers.
-  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=8',
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
 })
 
@@ -36,10 +35,16 @@ endif
 suites = {
   'annotations': ['json'],
   'codecs': ['dav1d', 'avcodec'],
+  'corpus': ['dav1d', 'avcodec'],
+  'editing': ['json'],
+  'encoding': ['json', 'dav1d', 'avcodec'],
   'items': [],
+  'muxing': ['avcodec'],
   'pictures': ['avcodec'],
   'players': [],
   'progressive': ['dav1d', 'avcodec'],
+  'readers': ['dav1d'],
+  'recording': ['dav1d'],
   'refusals': [],
   'rendering': ['json', 'pango'],
   'seeking': [],
@@ -52,10 +57,15 @@ foreach name, needs : suites
   foreach feature : needs
     possible = possible and feature in built_features
   endforeach
+  env = test_env
+  if name == 'streaming'
+    # The suppression for libsoup needs whole stacks, which are slow to get.
+    env.set('ASAN_OPTIONS', 'fast_unwind_on_malloc=0:malloc_context_size=16')
+  endif
   if possible
     test(name,
       executable(name, 'check' / name + '.c', link_with: support, dependencies: test_deps),
-      env: test_env,
+      env: env,
       depends: plugins,
       timeout: 900,
     )

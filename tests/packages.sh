@@ -12,7 +12,8 @@ BUILD_PACKAGES=(
 # The tests make their input with these programs, and check against them.
 TEST_PACKAGES=(
   ffmpeg libheif-examples libavif-bin nginx-light
-  gstreamer1.0-libav gstreamer1.0-plugins-base-apps
+  chromium libimage-exiftool-perl
+  gstreamer1.0-libav gstreamer1.0-plugins-ugly gstreamer1.0-plugins-base-apps
 )
 
 install_packages() {

@@ -57,8 +57,8 @@ if [[ -z $photo ]]; then
   launch "Make a photo" \
     videotestsrc num-buffers=1 pattern=ball background-color=0xff2a5d8f foreground-color=0xffffd040 \
     ! video/x-raw,format=I420,width=160,height=120 ! videoscale \
-    ! video/x-raw,width=1280,height=960 ! x265enc \
-    ! h265parse ! heifmux ! filesink location=photo.heic
+    ! video/x-raw,width=1280,height=960 ! heifenc \
+    ! filesink location=photo.heic
 elif [[ ! $photo -ef photo.heic ]]; then
   cp --remove-destination --no-preserve=mode -- "$photo" photo.heic
 fi

@@ -19,7 +19,8 @@ plugin_init (GstPlugin *plugin)
   return GST_TYPE_FIND_REGISTER (heif, plugin) &&
       GST_ELEMENT_REGISTER (heifdemux, plugin) &&
       GST_ELEMENT_REGISTER (heifdec, plugin) &&
-      GST_ELEMENT_REGISTER (heifmux, plugin);
+      GST_ELEMENT_REGISTER (heifmux, plugin) &&
+      GST_ELEMENT_REGISTER (heifenc, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, heif,

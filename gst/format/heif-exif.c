@@ -227,7 +227,8 @@ merge_directories (
   }
   g_array_sort_with_data (entries, compare_tags, tiff);
 
-  guint32 next = get (tiff, entry_at (old, count_entries (tiff, old)), 4);
+  guint32 next =
+      old == 0 ? 0 : get (tiff, entry_at (old, count_entries (tiff, old)), 4);
   guint32 merged = tiff->len + tiff->len % 2;
   heif_write_zeros (
       tiff, (guint) entry_at (merged, entries->len) + 4 - tiff->len);

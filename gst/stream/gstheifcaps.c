@@ -237,9 +237,21 @@ gst_heif_add_coded_item (
   gint horizontal = 1;
   gint vertical = 1;
 
+  if (!config &&
+      (codec->id == HEIF_CODEC_HEVC || codec->id == HEIF_CODEC_AVC)) {
+    heif_set_error (error, UNSUPPORTED,
+        "the caps %s have no codec_data; put %s before this element",
+        gst_structure_get_name (structure),
+        codec->id == HEIF_CODEC_HEVC ? "h265parse" : "h264parse");
+    return NULL;
+  }
+
   /* Encoders in 1.22 give no 'av1C', or one that is not true to the stream. */
-  GBytes *av1_config =
-      codec->id == HEIF_CODEC_AV1 ? heif_av1_config_new (data, NULL) : NULL;
+  GBytes *av1_config = codec->id == HEIF_CODEC_AV1
+      ? heif_av1_config_new (data, config ? NULL : error)
+      : NULL;
+  if (codec->id == HEIF_CODEC_AV1 && !av1_config && !config)
+    return NULL;
   if (av1_config) {
     g_bytes_unref (config);
     config = av1_config;

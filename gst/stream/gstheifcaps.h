@@ -13,6 +13,8 @@
 #define GST_HEIF_FILE_CAPS \
   GST_HEIF_STILL_CAPS "; " GST_HEIF_SEQUENCE_CAPS "; " GST_HEIF_AVIF_CAPS
 #define GST_HEIF_MP4_CAPS "video/quicktime, variant = (string) iso"
+/* Of a GST_TAG_ATTACHMENT. */
+#define GST_HEIF_ICC_CAPS "application/vnd.iccprofile"
 #define GST_HEIF_METADATA_CAPS "meta/x-heif-metadata"
 #define GST_HEIF_PICTURE_CAPS "image/x-heif-picture"
 #define GST_HEIF_TEXT_CAPS "meta/x-heif-text"

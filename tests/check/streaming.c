@@ -280,10 +280,7 @@ GST_START_TEST (
 
   g_signal_connect_swapped (element (run, "demux"), "pad-added",
       G_CALLBACK (link_to_decoder), element (run, "dec"));
-  /* GstBin says this of any pad that is linked while it sorts its children. */
-  gst_check_add_log_filter ("GStreamer", G_LOG_LEVEL_WARNING,
-      g_regex_new ("^loop detected in the graph", 0, 0, NULL), NULL, NULL,
-      NULL);
+  allow_linking_during_state_changes ();
   for (guint round = 0; round < 150; round++) {
     g_object_set (element (run, "in"), "location", paths[round % 2], NULL);
     gst_element_set_state (

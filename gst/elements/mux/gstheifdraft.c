@@ -160,20 +160,3 @@ gst_heif_draft_new_id (GstHeifDraft *draft, guint32 wanted)
     return wanted;
   return draft->last_id = heif_file_free_id (file, draft->last_id);
 }
-
-HeifTurn
-gst_heif_turn_of (GstVideoOrientationMethod method)
-{
-  static const HeifTurn turns[] = {
-    [GST_VIDEO_ORIENTATION_90R] = { 3, FALSE },
-    [GST_VIDEO_ORIENTATION_180] = { 2, FALSE },
-    [GST_VIDEO_ORIENTATION_90L] = { 1, FALSE },
-    [GST_VIDEO_ORIENTATION_HORIZ] = { 0, TRUE },
-    [GST_VIDEO_ORIENTATION_VERT] = { 2, TRUE },
-    [GST_VIDEO_ORIENTATION_UL_LR] = { 3, TRUE },
-    [GST_VIDEO_ORIENTATION_UR_LL] = { 1, TRUE },
-  };
-
-  return turns[method < G_N_ELEMENTS (turns) ? method
-                                             : GST_VIDEO_ORIENTATION_IDENTITY];
-}

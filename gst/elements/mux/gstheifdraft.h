@@ -10,6 +10,7 @@
 #include "format/heif-strip.h"
 #include "gstheifmuxpad.h"
 #include "gstheifstore.h"
+#include "stream/gstheifturn.h"
 
 typedef enum
 {
@@ -110,5 +111,3 @@ gst_heif_feed_serves (const GstHeifFeed *feed)
       feed->settings.role != GST_HEIF_ROLE_IMAGE &&
       feed->settings.role != GST_HEIF_ROLE_LAYER;
 }
-
-HeifTurn gst_heif_turn_of (GstVideoOrientationMethod method);

@@ -413,11 +413,23 @@ gst_heif_imported_subject (
       : NULL;
 }
 
+static gint
+compare_ids (gconstpointer a, gconstpointer b)
+{
+  guint32 first = (*(const HeifItem *const *) a)->id;
+  guint32 second = (*(const HeifItem *const *) b)->id;
+
+  return (first > second) - (first < second);
+}
+
 HeifItem *
 gst_heif_import_finish (GstHeifDraft *draft)
 {
   g_autoptr (GHashTable) linked = g_hash_table_new (NULL, NULL);
   HeifItem *primary = NULL;
+
+  /* Items keep their ids, and so the order that they had. */
+  g_ptr_array_sort (draft->file->items, compare_ids);
 
   /* By feed, since the order of a hash table is no order. */
   for (guint i = 0; i < draft->feeds->len; i++) {

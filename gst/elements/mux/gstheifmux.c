@@ -313,8 +313,12 @@ create_new_pad (GstAggregator *aggregator, GstPadTemplate *template,
   g_autofree gchar *name =
       gst_heif_request_pad_name (GST_ELEMENT (aggregator), template, requested);
 
-  return g_object_new (gst_heif_mux_pad_get_type (), "name", name, "direction",
-      GST_PAD_SINK, "template", template, NULL);
+  GstAggregatorPad *pad = g_object_new (gst_heif_mux_pad_get_type (), "name",
+      name, "direction", GST_PAD_SINK, "template", template, NULL);
+
+  /* av1enc names no stream-format. */
+  GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  return pad;
 }
 
 static void
@@ -408,7 +412,7 @@ gst_heif_mux_class_init (GstHeifMuxClass *klass)
   /* The caps follow from the content. */
   aggregator_class->negotiate = NULL;
 
-  gst_heif_mux_properties_install (object_class);
+  gst_heif_mux_properties_install (object_class, TRUE);
   gst_element_class_add_static_pad_template_with_gtype (
       element_class, &src_template, GST_TYPE_AGGREGATOR_PAD);
   for (guint i = 0; i < G_N_ELEMENTS (sink_templates); i++)

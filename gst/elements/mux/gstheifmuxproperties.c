@@ -37,15 +37,31 @@ static const GFlagsValue strips[] = {
   { 0, NULL, NULL },
 };
 
+/* The muxer and the encoder both ask for these types. */
+static GType
+type_named (
+    const gchar *name, const GEnumValue *values, const GFlagsValue *flags)
+{
+  static GMutex lock;
+
+  g_mutex_lock (&lock);
+  GType type = g_type_from_name (name);
+  if (!type)
+    type = values ? g_enum_register_static (name, values)
+                  : g_flags_register_static (name, flags);
+  g_mutex_unlock (&lock);
+  return type;
+}
+
 void
-gst_heif_mux_properties_install (GObjectClass *klass)
+gst_heif_mux_properties_install (GObjectClass *klass, gboolean with_canvas)
 {
   GParamFlags flags =
       G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY;
   GParamSpec *specs[] = {
     [PROP_TRACK_TYPE] = g_param_spec_enum ("track-type", "Track type",
         "What the frames on a video pad become",
-        g_enum_register_static ("GstHeifTrackType", track_types),
+        type_named ("GstHeifTrackType", track_types, NULL),
         GST_HEIF_TRACK_TYPE_PICTURE, flags),
     [PROP_FRAGMENT_DURATION] =
         g_param_spec_uint ("fragment-duration", "Fragment duration",
@@ -72,7 +88,7 @@ gst_heif_mux_properties_install (GObjectClass *klass)
         NULL, flags),
     [PROP_STRIP] =
         g_param_spec_flags ("strip", "Strip", "What to leave out of the file",
-            g_flags_register_static ("GstHeifStrip", strips), 0, flags),
+            type_named ("GstHeifStrip", NULL, strips), 0, flags),
     [PROP_CANVAS_WIDTH] = g_param_spec_uint ("canvas-width", "Canvas width",
         "Width of the overlay (0: as far as its layers reach)", 0, G_MAXINT, 0,
         flags),
@@ -84,7 +100,12 @@ gst_heif_mux_properties_install (GObjectClass *klass)
         OPAQUE_BLACK, flags),
   };
 
-  g_object_class_install_properties (klass, G_N_ELEMENTS (specs), specs);
+  for (guint id = 1; id < G_N_ELEMENTS (specs); id++) {
+    if (with_canvas || id < PROP_CANVAS_WIDTH)
+      g_object_class_install_property (klass, id, specs[id]);
+    else
+      g_param_spec_sink (specs[id]);
+  }
   gst_heif_limits_install (klass, PROP_FIRST_LIMIT);
 }
 

@@ -11,7 +11,11 @@ typedef struct
   gchar *crop;
 } GstHeifMuxProperties;
 
-void gst_heif_mux_properties_install (GObjectClass *klass);
+/* The ids are below this. */
+#define GST_HEIF_MUX_PROPERTY_IDS 100
+
+void gst_heif_mux_properties_install (
+    GObjectClass *klass, gboolean with_canvas);
 void gst_heif_mux_properties_init (GstHeifMuxProperties *properties);
 void gst_heif_mux_properties_set (
     GstHeifMuxProperties *properties, guint id, const GValue *value);

@@ -7,6 +7,7 @@
 #include "format/heif-exif.h"
 #include "format/heif-inflate.h"
 #include "stream/gstheifbytes.h"
+#include "stream/gstheifcaps.h"
 
 /* They describe the stream that the picture came in, or have a place of their
  * own. */

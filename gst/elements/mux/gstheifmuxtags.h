@@ -7,8 +7,6 @@
 
 /* The caps of the sample in an attachment tag, as the stock elements use them.
  */
-#define GST_HEIF_ICC_CAPS "application/vnd.iccprofile"
-
 /* The turn that @feed's tags, or those set on the muxer, ask for. */
 HeifTurn gst_heif_tagged_turn (
     const GstHeifDraft *draft, const GstHeifFeed *feed);

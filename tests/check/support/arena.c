@@ -15,6 +15,18 @@ static gchar *folder;
 static const gchar *sanitizer;
 G_LOCK_DEFINE_STATIC (kept);
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+/* GLib and the plugin registry leak on purpose while they start, with stacks
+ * too short for a suppression. So leaks count from the first test case on. */
+__attribute__ ((section (".preinit_array"), used)) static void (*ignore_leaks) (
+    void) = __lsan_disable;
+#define count_leaks() __lsan_enable ()
+#else
+#define count_leaks() ((void) 0)
+#endif
+
 gpointer
 keep (gpointer data, GDestroyNotify destroy)
 {
@@ -166,12 +178,16 @@ tear_down (void)
 TCase *
 add_case (Suite *suite, const gchar *name)
 {
+  static gboolean has_cases;
   TCase *group = tcase_create (name);
 
   /* Only the programs that load the plugins are to have it. */
   if (!sanitizer)
     sanitizer = g_intern_string (g_getenv ("LD_PRELOAD"));
   g_unsetenv ("LD_PRELOAD");
+  if (!has_cases)
+    count_leaks ();
+  has_cases = TRUE;
 
   tcase_add_checked_fixture (group, NULL, tear_down);
   tcase_set_timeout (group, 180);

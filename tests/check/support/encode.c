@@ -81,8 +81,7 @@ encode_numbered (const gchar *codec, const gchar *pixel_format, gint width,
   const gchar *options = text (" -g %u -keyint_min %u", group, group);
 
   for (guint i = 0; i < count; i++)
-    pictures[i] = planes_flat (
-        width, height, 8, NUMBER_BASE + NUMBER_STEP * (first + i), 128, 128);
+    pictures[i] = planes_numbered (width, height, first + i);
   if (codec[0] == 'h')
     options = text (":keyint=%u:min-keyint=%u:bframes=%u:b-adapt=0:open-gop=%d",
         group, group, MIN (group - 1, 3), codec[1] == 'e');
@@ -90,6 +89,13 @@ encode_numbered (const gchar *codec, const gchar *pixel_format, gint width,
   if (g_str_equal (codec, "avc1"))
     options = text ("%s -qp 2 -bf 2 -b_strategy 0", options);
   return encode (codec, pixel_format, pictures, count, options);
+}
+
+Planes *
+planes_numbered (gint width, gint height, guint number)
+{
+  return planes_flat (
+      width, height, 8, NUMBER_BASE + NUMBER_STEP * number, 128, 128);
 }
 
 gint

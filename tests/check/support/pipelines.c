@@ -35,6 +35,15 @@ stop (Run *run)
   gst_clear_object (&run->pipeline);
 }
 
+/* GstBin says this of any pad that is linked while it sorts its children. */
+void
+allow_linking_during_state_changes (void)
+{
+  gst_check_add_log_filter ("GStreamer", G_LOG_LEVEL_WARNING,
+      g_regex_new ("^loop detected in the graph", 0, 0, NULL), NULL, NULL,
+      NULL);
+}
+
 static void
 free_run (gpointer data)
 {
@@ -110,7 +119,8 @@ wait_for (Run *run, GstMessageType awaited)
       gst_message_parse_warning (message, &error, NULL);
       g_string_append_printf (run->warnings, "%s\n", error->message);
     } else if (type == GST_MESSAGE_STREAM_COLLECTION ||
-        type == GST_MESSAGE_TAG || type == GST_MESSAGE_ELEMENT) {
+        type == GST_MESSAGE_TAG || type == GST_MESSAGE_ELEMENT ||
+        type == GST_MESSAGE_PROGRESS) {
       run->missing_plugins += gst_is_missing_plugin_message (message);
       /* Without its source, which would keep the pipeline. */
       GstMessage *copy = gst_message_copy (message);

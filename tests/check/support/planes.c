@@ -195,9 +195,9 @@ planes_with_alpha (const Planes *colour, const Planes *alpha)
 }
 
 void
-assert_shows (GstSample *sample, const Planes *expected, guint tolerance)
+assert_planes_match (
+    const Planes *actual, const Planes *expected, guint tolerance)
 {
-  const Planes *actual = planes_of_sample (sample, expected->depth);
 
   fail_unless (
       actual->width == expected->width && actual->height == expected->height,
@@ -210,9 +210,15 @@ assert_shows (GstSample *sample, const Planes *expected, guint tolerance)
        i++) {
     if (i % 4 < expected->channels &&
         (guint) ABS (actual->samples[i] - expected->samples[i]) > tolerance)
-      ck_abort_msg ("channel %d at %d,%d is %u, expected %u (%s)",
-          (gint) (i % 4), (gint) (i / 4) % actual->width,
-          (gint) (i / 4) / actual->width, actual->samples[i],
-          expected->samples[i], caps_field (sample, "format"));
+      ck_abort_msg ("channel %d at %d,%d is %u, expected %u", (gint) (i % 4),
+          (gint) (i / 4) % actual->width, (gint) (i / 4) / actual->width,
+          actual->samples[i], expected->samples[i]);
   }
+}
+
+void
+assert_shows (GstSample *sample, const Planes *expected, guint tolerance)
+{
+  assert_planes_match (
+      planes_of_sample (sample, expected->depth), expected, tolerance);
 }

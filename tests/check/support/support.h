@@ -90,6 +90,8 @@ Planes *planes_turn (const Planes *planes, guint quarters);
 Planes *planes_mirror (const Planes *planes, guint axis);
 void planes_paste (Planes *canvas, const Planes *planes, gint x, gint y);
 Planes *planes_with_alpha (const Planes *colour, const Planes *alpha);
+void assert_planes_match (
+    const Planes *actual, const Planes *expected, guint tolerance);
 void assert_shows (GstSample *sample, const Planes *expected, guint tolerance);
 
 /* encode.c */
@@ -122,6 +124,7 @@ Coded *encode_one (
  * reordering between. */
 Coded *encode_numbered (const gchar *codec, const gchar *pixel_format,
     gint width, gint height, guint first, guint count, guint group);
+Planes *planes_numbered (gint width, gint height, guint number);
 gint frame_number (GstSample *sample);
 
 /* One AV1 unit whose two spatial layers are the two pictures. Operating point 1
@@ -249,6 +252,7 @@ Run *play_until (Run *run, GstMessageType awaited);
 Run *finish (Run *run);
 void preroll (Run *run);
 void stop (Run *run);
+void allow_linking_during_state_changes (void);
 GstElement *element (const Run *run, const gchar *name);
 
 #define OUT "appsink name=out sync=false"
@@ -277,3 +281,34 @@ const gchar *list_pads (const gchar *path, const gchar *properties);
 /* Pushes @bytes into the appsrc named in, by so many at a time. */
 void feed (Run *run, GBytes *bytes, gsize chunk);
 void assert_same_frames (const Run *actual, const Run *expected);
+
+/* writing.c */
+
+/* Smooth G, B, R and alpha, which lossy coding keeps within a few steps. No
+ * turn or mirror of it looks the same. */
+Planes *planes_smooth (gint width, gint height, guint channels);
+Planes *planes_of_png (const gchar *path);
+
+/* The description of a source of these frames, ten a second, in GStreamer's
+ * @format. */
+const gchar *raw_frames (
+    Planes *const *frames, guint count, const gchar *format);
+const gchar *raw_frame (Planes *frame, const gchar *format);
+
+/* The same, coded without loss, every frame a key frame. */
+const gchar *hevc_frames (Planes *const *frames, guint count);
+const gchar *hevc_frame (Planes *frame);
+
+/* Frames that frame_number() tells apart. */
+const gchar *numbered_frames (guint count, gint width, gint height);
+
+/* Ends the pipeline in a filesink, runs it, and gives the path. It must have no
+ * error or warning. */
+const gchar *written (const gchar *name, const gchar *format, ...)
+    G_GNUC_PRINTF (2, 3);
+
+/* Links each pad of select=all to its namesake on the muxer. */
+const gchar *copy_every_pad (const gchar *path);
+
+/* The picture of a still, as RGBA. */
+GstSample *shown (const gchar *path);
