@@ -8,20 +8,20 @@
 
 /* VVC and layered HEVC are known by name only. */
 static const HeifCodec codecs[HEIF_N_CODECS] = {
-  { HEIF_CODEC_HEVC, "hevc", "H.265 (HEVC)", "hvc1 hev1", "hvcC", TRUE,
+  { HEIF_CODEC_HEVC, TRUE, "hevc", "H.265 (HEVC)", "hvc1 hev1", "hvcC",
       heif_hevc_probe, heif_hevc_to_stream },
-  { HEIF_CODEC_AVC, "avc", "H.264 (AVC)", "avc1 avc3", "avcC", TRUE,
+  { HEIF_CODEC_AVC, TRUE, "avc", "H.264 (AVC)", "avc1 avc3", "avcC",
       heif_avc_probe, heif_avc_to_stream },
-  { HEIF_CODEC_AV1, "av1", "AV1", "av01", "av1C", TRUE, heif_av1_probe,
+  { HEIF_CODEC_AV1, TRUE, "av1", "AV1", "av01", "av1C", heif_av1_probe,
       heif_av1_to_stream },
-  { HEIF_CODEC_JPEG, "jpeg", "JPEG", "jpeg mjpg", "jpgC", FALSE,
+  { HEIF_CODEC_JPEG, FALSE, "jpeg", "JPEG", "jpeg mjpg", "jpgC",
       heif_jpeg_probe, heif_jpeg_to_stream },
-  { HEIF_CODEC_JPEG2000, "jpeg2000", "JPEG 2000", "j2k1 j2ki", "j2kH", FALSE,
+  { HEIF_CODEC_JPEG2000, FALSE, "jpeg2000", "JPEG 2000", "j2k1 j2ki", "j2kH",
       heif_jpeg2000_probe, heif_jpeg2000_to_stream },
-  { HEIF_CODEC_VVC, "vvc", "H.266 (VVC)", "vvc1 vvi1", "vvcC", FALSE, NULL,
+  { HEIF_CODEC_VVC, FALSE, "vvc", "H.266 (VVC)", "vvc1 vvi1", "vvcC", NULL,
       NULL },
-  { HEIF_CODEC_LAYERED_HEVC, "lhevc", "layered H.265 (L-HEVC)", "lhv1 lhe1",
-      "lhvC", FALSE, NULL, NULL },
+  { HEIF_CODEC_LAYERED_HEVC, FALSE, "lhevc", "layered H.265 (L-HEVC)",
+      "lhv1 lhe1", "lhvC", NULL, NULL },
 };
 
 const HeifCodec *

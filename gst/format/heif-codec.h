@@ -50,11 +50,11 @@ typedef struct
 typedef struct
 {
   HeifCodecId id;
+  gboolean needs_config;
   const gchar *nick;
   const gchar *name;
   const gchar *types; /* of items and sample entries; the first is written */
   const gchar *config_type;
-  gboolean needs_config;
 
   /* Without @data this reads the configuration alone, and leaves the width 0
    * where that is not enough. */

@@ -70,7 +70,7 @@ heif_iprp_read (HeifFile *file, HeifReader body, GError **error)
 {
   g_autoptr (GArray) container = heif_properties_new ();
   HeifReader ipco;
-  HeifBox box;
+  HeifBox box = { 0 };
 
   heif_box_find (body, "ipco", &ipco);
   while (container->len < MAX_PROPERTIES && heif_box_next (&ipco, &box))

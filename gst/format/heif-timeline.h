@@ -7,7 +7,7 @@
 #include "heif-track.h"
 
 /* Later than any time in a file, and safe to add to. */
-#define HEIF_FOREVER (G_MAXINT64 / 8)
+#define HEIF_FOREVER (G_MAXINT64 >> 3)
 
 typedef enum
 {

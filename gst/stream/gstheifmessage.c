@@ -40,6 +40,15 @@ translate (const GError *error)
   }
 }
 
+/* gst-launch 1.22 waits for ever if an error comes before its main loop runs.
+ */
+static void
+let_gst_launch_start (void)
+{
+  if (g_strcmp0 (g_get_prgname (), "gst-launch-1.0") == 0)
+    g_usleep (100 * G_TIME_SPAN_MILLISECOND);
+}
+
 void
 gst_heif_post_error_from (
     GstElement *element, GstObject *source, const GError *error)
@@ -47,6 +56,7 @@ gst_heif_post_error_from (
   g_autoptr (GError) translated = translate (error);
   g_autofree gchar *path = gst_object_get_path_string (GST_OBJECT (element));
 
+  let_gst_launch_start ();
   gst_element_post_message (
       element, gst_message_new_error (source, translated, path));
 }

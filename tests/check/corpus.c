@@ -119,8 +119,8 @@ GST_START_TEST (a_phone_photo_keeps_its_depth_image_and_exif)
   assert_contains (exif, "Camera Model Name");
   fail_unless_equals_string (
       run_program ("exiftool -EXIF:all -MakerNotes:all %s", copy), exif);
-  run_program ("heif-convert %s %s", original, scratch ("a.jpg"));
-  run_program ("heif-convert %s %s", copy, scratch ("b.jpg"));
+  run_program ("heif-convert --with-aux %s %s", original, scratch ("a.jpg"));
+  run_program ("heif-convert --with-aux %s %s", copy, scratch ("b.jpg"));
   fail_unless (g_bytes_equal (
       load (scratch ("a-depth.jpg")), load (scratch ("b-depth.jpg"))));
 }

@@ -109,7 +109,7 @@ find_presentation (Selector *selector, Entity *chosen, GError **error)
   for (guint i = 0; i < candidates->len; i++) {
     Entity entity = g_array_index (candidates, Entity, i);
     g_autoptr (GError) cause = NULL;
-    Survey found;
+    Survey found = { 0 };
 
     if (survey (selector, entity, &found, &cause) && !found.missing) {
       if (first)

@@ -130,9 +130,10 @@ with_two_operating_points (GBytes *header)
   fail_unless_equals_int (
       gst_bit_reader_get_bits_uint32_unchecked (&reader, 24), 0);
   guint32 level = gst_bit_reader_get_bits_uint32_unchecked (&reader, 5);
-  gst_bit_writer_put_bits_uint32 (&writer, 1, 12);
-  gst_bit_writer_put_bits_uint32 (&writer, 0x301 << 5 | level, 17);
-  gst_bit_writer_put_bits_uint32 (&writer, 0x101 << 5 | level, 17);
+  guint64 points = (guint64) 1 << 34 | (guint64) (0x301 << 5 | level) << 17 |
+      (0x101 << 5 | level);
+  for (gint bit = 45; bit >= 0; bit--)
+    gst_bit_writer_put_bits_uint8 (&writer, points >> bit & 1, 1);
   while (gst_bit_reader_get_remaining (&reader) > 0)
     gst_bit_writer_put_bits_uint8 (
         &writer, gst_bit_reader_get_bits_uint8_unchecked (&reader, 1), 1);
