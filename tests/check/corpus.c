@@ -108,6 +108,30 @@ GST_START_TEST (a_file_that_plays_survives_a_remux)
 }
 GST_END_TEST
 
+static guint
+count_pads (const gchar *path)
+{
+  g_auto (GStrv) names = g_strsplit (list_pads (path, "select=all"), " ", -1);
+
+  return g_strv_length (names);
+}
+
+GST_START_TEST (a_file_keeps_its_streams_when_every_pad_is_linked)
+{
+  const gchar *path = files->pdata[__i__];
+
+  if (play ("filesrc location=\"%s\" ! heifdemux ! heifmux ! fakesink", path)
+          ->error)
+    return;
+
+  const gchar *copy = copy_every_pad (path);
+  guint added_covers = !strstr (list_pads (path, "select=all"), "image_");
+  fail_unless (count_pads (copy) == count_pads (path) + added_covers,
+      "%s: %.100s became %.100s", path, list_pads (path, "select=all"),
+      list_pads (copy, "select=all"));
+}
+GST_END_TEST
+
 GST_START_TEST (a_phone_photo_keeps_its_depth_image_and_exif)
 {
   const gchar *original = in_corpus ("pillow/pug.heic");
@@ -161,6 +185,8 @@ corpus_suite (void)
   g_ptr_array_sort (files, compare_paths);
   tcase_add_loop_test (
       group, a_file_that_plays_survives_a_remux, 0, (gint) files->len);
+  tcase_add_loop_test (group, a_file_keeps_its_streams_when_every_pad_is_linked,
+      0, (gint) files->len);
   tcase_add_test (group, a_phone_photo_keeps_its_depth_image_and_exif);
   tcase_add_test (group,
       a_progressive_file_shows_its_first_step_within_a_third_of_its_bytes);

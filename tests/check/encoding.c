@@ -133,6 +133,18 @@ GST_START_TEST (quality_trades_size_and_the_same_input_gives_the_same_bytes)
 }
 GST_END_TEST
 
+GST_START_TEST (a_filter_upstream_can_allocate_as_it_is_told)
+{
+  fail_unless_equals_string (
+      caps_field (
+          shown (written ("out",
+              "videotestsrc num-buffers=1 ! video/x-raw,width=320,height=240 ! "
+              "videoscale ! video/x-raw,width=100,height=75 ! heifenc")),
+          "height"),
+      "75");
+}
+GST_END_TEST
+
 GST_START_TEST (an_opaque_picture_gets_no_alpha_item)
 {
   GBytes *file = load (written (
@@ -357,6 +369,7 @@ encoding_suite (void)
       group, a_large_picture_is_tiled_in_the_main_profile_and_reports_progress);
   tcase_add_loop_test (
       group, quality_trades_size_and_the_same_input_gives_the_same_bytes, 0, 4);
+  tcase_add_test (group, a_filter_upstream_can_allocate_as_it_is_told);
   tcase_add_test (group, an_opaque_picture_gets_no_alpha_item);
   tcase_add_test (group, hdr_keeps_its_depth_colour_and_light_levels);
   tcase_add_loop_test (

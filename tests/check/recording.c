@@ -349,8 +349,11 @@ GST_START_TEST (encodebin_finds_and_drives_the_muxer)
   static const gchar *const profiles[] = { "image/heif:video/x-h265",
     "image/heif-sequence:video/x-h264", "image/avif:video/x-av1" };
   guint count = __i__ ? 5 : 1;
-  const gchar *path = written ("out", "%s ! encodebin profile=\"%s\"",
-      numbered_frames (count, 64, 64), profiles[__i__]);
+  const gchar *path = scratch ("out");
+
+  run_program ("%s -q %s ! encodebin profile=%s ! filesink location=%s",
+      gst_program ("gst-launch-1.0"), numbered_frames (count, 64, 64),
+      profiles[__i__], path);
 
   fail_unless_equals_int (clean_samples (decode (path))->len, count);
 }

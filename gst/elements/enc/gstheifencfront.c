@@ -150,6 +150,21 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 }
 
 static gboolean
+propose_allocation (GstQuery *query)
+{
+  GstCaps *caps = NULL;
+  GstVideoInfo info;
+
+  gst_query_parse_allocation (query, &caps, NULL);
+  if (!caps || !gst_video_info_from_caps (&info, caps))
+    return FALSE;
+  /* One frame is held while the next is made. */
+  gst_query_add_allocation_pool (query, NULL, (guint) info.size, 2, 0);
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRUE;
+}
+
+static gboolean
 sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   g_autoptr (GstCaps) own = gst_pad_get_pad_template_caps (pad);
@@ -157,10 +172,7 @@ sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 
   switch (GST_QUERY_TYPE (query)) {
     case GST_QUERY_ALLOCATION:
-      /* One frame is held while the next is made. */
-      gst_query_add_allocation_pool (query, NULL, 0, 2, 0);
-      gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
-      return TRUE;
+      return propose_allocation (query);
     case GST_QUERY_CAPS: {
       gst_query_parse_caps (query, &filter);
 
