@@ -305,6 +305,16 @@ heif_av1_config_new (GBytes *data, GError **error)
   return g_byte_array_free_to_bytes (config);
 }
 
+gboolean
+heif_av1_config_is_subsampled (GBytes *config)
+{
+  HeifReader reader = heif_reader_of (config);
+
+  heif_read_u16 (&reader);
+  /* Not monochrome, and chroma_subsampling_x. */
+  return (heif_read_u8 (&reader) & 0x18) == 0x08;
+}
+
 void
 heif_av1_mark_full_range (guint8 *data, gsize size)
 {

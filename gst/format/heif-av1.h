@@ -16,6 +16,9 @@ gboolean heif_av1_to_stream (GBytes *config, gboolean with_config, GBytes *data,
 /* The body of an 'av1C' box for a temporal unit with a sequence header. */
 GBytes *heif_av1_config_new (GBytes *data, GError **error);
 
+/* Whether an 'av1C' says 4:2:0 or 4:2:2. */
+gboolean heif_av1_config_is_subsampled (GBytes *config);
+
 /* Sets color_range in the sequence headers of @data, which has no part in
  * decoding. For encoders that cannot signal it. */
 void heif_av1_mark_full_range (guint8 *data, gsize size);

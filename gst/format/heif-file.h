@@ -41,6 +41,7 @@ typedef struct
   guint32 id;
   HeifFourcc type;
   gboolean hidden;
+  gboolean in_header; /* the writer is to put its data into 'idat' */
   gchar *name;
   gchar *content_type; /* of a 'mime' item, or the URI of a 'uri ' item */
   gchar *content_encoding;

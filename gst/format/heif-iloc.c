@@ -108,7 +108,8 @@ heif_iloc_read (
 gboolean
 heif_item_goes_in_idat (const HeifItem *item)
 {
-  return item->data && heif_is_any (item->type, "grid iovl");
+  return item->data &&
+      (item->in_header || heif_is_any (item->type, "grid iovl"));
 }
 
 static guint64

@@ -121,7 +121,8 @@ heif_meta_write (const HeifFile *file, GByteArray *out, GError **error)
   gsize mark = heif_full_box_open (out, heif_fourcc ("meta"), 0, 0);
 
   heif_hdlr_write (heif_fourcc ("pict"), out);
-  write_pitm (file, out);
+  if (file->primary_id > 0)
+    write_pitm (file, out);
   heif_iloc_write (file, out);
   heif_iinf_write (file, out);
   if (!heif_iref_write (file, out, error) ||

@@ -378,6 +378,9 @@ heif_moov_write (const HeifFile *file, guint64 sample_base, GByteArray *out)
     if (track->edits->len > 0)
       write_edts (track, out);
 
+    if (track->meta)
+      heif_write_bytes (out, track->meta);
+
     gsize mdia = heif_box_open (out, heif_fourcc ("mdia"));
     write_mdhd (file, track, out);
     heif_hdlr_write (track->handler, out);

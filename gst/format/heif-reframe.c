@@ -3,6 +3,7 @@
 #include "heif-reframe.h"
 
 #include "heif-annotations.h"
+#include "heif-av1.h"
 #include "heif-exif.h"
 #include "heif-item-data.h"
 #include "heif-presentation.h"
@@ -195,8 +196,8 @@ list_companions (const HeifFile *file, const HeifItem *image)
   return images;
 }
 
-static gboolean
-is_input_of_a_picture (const HeifFile *file, const HeifItem *item)
+gboolean
+heif_item_is_part_of_a_picture (const HeifFile *file, const HeifItem *item)
 {
   g_autoptr (GArray) users = heif_references_of (item->referrers, "dimg");
 
@@ -247,7 +248,8 @@ reframe_companion (const Change *change, HeifItem *item, const HeifItem *image,
           !heif_properties_have_transform (item->properties)))
     return TRUE;
 
-  g_autoptr (HeifPlan) plan = is_input_of_a_picture (change->file, item)
+  g_autoptr (HeifPlan) plan =
+      heif_item_is_part_of_a_picture (change->file, item)
       ? NULL
       : heif_plan_new (change->file, item, HEIF_PROBE_HEADERS, NULL);
   if (!plan) {
@@ -303,13 +305,27 @@ reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
   return TRUE;
 }
 
+static gboolean
+splits_av1_chroma (const HeifPlan *plan, HeifRect crop)
+{
+  const HeifNode *leaf = plan->root;
+
+  while (leaf && !leaf->coded)
+    leaf = heif_node_input (leaf);
+
+  const HeifProperty *config =
+      leaf ? heif_properties_find (leaf->item->properties, "av1C") : NULL;
+  return config && heif_av1_config_is_subsampled (config->body) &&
+      (crop.x | crop.y | crop.width | crop.height) % 2 != 0;
+}
+
 gboolean
 heif_reframe_picture (HeifFile *file, HeifItem *image,
     const HeifReframe *reframe, GHashTable *done, GError **error)
 {
   if (heif_reframe_is_none (reframe) || g_hash_table_contains (done, image))
     return TRUE;
-  if (is_input_of_a_picture (file, image)) {
+  if (heif_item_is_part_of_a_picture (file, image)) {
     heif_warn (file->warnings,
         "Item %u is not cropped or turned: it is a part of another picture",
         image->id);
@@ -335,6 +351,10 @@ heif_reframe_picture (HeifFile *file, HeifItem *image,
           crop.height != reframe->crop.height))
     heif_warn (
         file->warnings, "crop: it reaches outside the picture and is trimmed");
+  if (!heif_rect_is_empty (reframe->crop) && splits_av1_chroma (plan, crop))
+    heif_warn (file->warnings,
+        "crop: AVIF readers refuse a crop through chroma samples; use even "
+        "numbers");
   return reframe_tree (
       file, image, plan, (HeifReframe){ crop, reframe->turn }, done, 0, error);
 }

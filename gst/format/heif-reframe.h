@@ -38,3 +38,7 @@ gboolean heif_item_framing (const HeifFile *file, const HeifItem *item,
  * orientation follow. @done is the set of items that must not change again. */
 gboolean heif_reframe_picture (HeifFile *file, HeifItem *image,
     const HeifReframe *reframe, GHashTable *done, GError **error);
+
+/* Such as a tile, which is turned with the whole and never by itself. */
+gboolean heif_item_is_part_of_a_picture (
+    const HeifFile *file, const HeifItem *item);

@@ -34,6 +34,7 @@ heif_track_free (HeifTrack *track)
   g_array_unref (track->references);
   g_array_unref (track->edits);
   g_ptr_array_unref (track->entries);
+  g_bytes_unref (track->meta);
   g_free (track->samples);
   g_free (track);
 }

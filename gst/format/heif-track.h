@@ -70,6 +70,7 @@ typedef struct
   gboolean repeats;
   GPtrArray *entries; /* HeifSampleEntry */
   HeifSampleDefaults defaults;
+  GBytes *meta; /* a whole box to write, or NULL */
 
   HeifSample *samples; /* in decoding order. PCM frames are joined into runs. */
   guint n_samples;

@@ -170,6 +170,19 @@ GST_START_TEST (seeded_crops_and_turns_add_up_without_coding_again)
 }
 GST_END_TEST
 
+GST_START_TEST (tiles_that_are_not_hidden_turn_with_their_grid_alone)
+{
+  Photo photo;
+  const Still *still = make_photo (&photo);
+
+  for (guint i = 0; i < 2; i++)
+    ((Item *) still->items->pdata[i])->hidden = FALSE;
+  assert_shows (
+      only_sample (decode (remux (still_save (still), "video-direction=90l"))),
+      planes_turn (photo.picture, 1), 0);
+}
+GST_END_TEST
+
 GST_START_TEST (the_position_is_erased_and_the_rest_stays)
 {
   Photo photo;
@@ -253,6 +266,7 @@ editing_suite (void)
   tcase_add_test (group, every_pad_linked_keeps_the_whole_file);
   tcase_add_loop_test (
       group, seeded_crops_and_turns_add_up_without_coding_again, 0, 4);
+  tcase_add_test (group, tiles_that_are_not_hidden_turn_with_their_grid_alone);
   tcase_add_test (group, the_position_is_erased_and_the_rest_stays);
   tcase_add_loop_test (group, each_kind_of_side_item_can_be_left_out, 0, 4);
   tcase_add_test (group, tags_that_are_set_join_the_metadata_that_is_there);

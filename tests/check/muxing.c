@@ -242,6 +242,7 @@ GST_START_TEST (wrong_settings_and_failed_writes_name_their_cause)
     { "image_0::colorimetry=mauve ! fakesink", "'mauve'" },
     { "image_0::width=65 ! fakesink", "exceed" },
     { "crop=64,0,10,10 ! fakesink", "crop" },
+    { "video-direction=custom ! fakesink", "video-direction" },
     { "limit-items=2 ! fakesink", "limit-items" },
     { "! filesink location=/dev/full", "No space left" },
   };
@@ -287,7 +288,7 @@ muxing_suite (void)
       group, a_progressive_file_has_its_thumbnail_first_and_refines_by_rows);
   tcase_add_test (group, inter_coded_steps_make_a_single_stream_overlay);
   tcase_add_loop_test (
-      group, wrong_settings_and_failed_writes_name_their_cause, 0, 10);
+      group, wrong_settings_and_failed_writes_name_their_cause, 0, 11);
   tcase_add_loop_test (group, unusable_caps_and_data_name_their_cause, 0, 6);
   return suite;
 }

@@ -106,6 +106,58 @@ GST_START_TEST (avifdec_plays_our_animation)
 }
 GST_END_TEST
 
+GST_START_TEST (avifdec_plays_a_cropped_animation_and_finds_its_metadata)
+{
+  const gchar *tagged = written ("tagged.avif",
+      "%s ! taginject tags=artist=Lumen ! heifenc codec=av1",
+      raw_frames (
+          (Planes *[]){ planes_smooth (64, 48, 4), planes_smooth (64, 48, 4) },
+          2, "RGBA"));
+  const gchar *path = written ("cropped.avif",
+      "filesrc location=%s ! heifdemux ! heifmux crop=10,10,50,30", tagged);
+  const gchar *report = run_program ("avifdec --info %s", path);
+
+  assert_contains (report, "Decoded frame [1]");
+  assert_contains (report, "X: 10, Y: 10, W: 50, H: 30");
+  fail_unless (
+      g_regex_match_simple ("XMP Metadata +: Present.*Exif Metadata +: Present",
+          report, G_REGEX_DOTALL | G_REGEX_CASELESS, 0),
+      "%s", report);
+  fail_unless_equals_string (
+      caps_field (clean_samples (decode (path))->pdata[1], "width"), "50");
+  fail_unless_equals_string (
+      caps_field (
+          clean_samples (decode (path))->pdata[1], "pixel-aspect-ratio"),
+      "1/1");
+  fail_unless (
+      find_bytes (
+          load (written ("bare.avif",
+              "filesrc location=%s ! heifdemux ! heifmux strip=exif+xmp",
+              path)),
+          bytes_of ("Lumen", 5)) < 0);
+}
+GST_END_TEST
+
+GST_START_TEST (a_crop_that_avifdec_would_refuse_gets_a_warning)
+{
+  assert_contains (play ("%s ! heifenc codec=av1 crop=11,10,20,20 ! fakesink",
+                       raw_frame (planes_smooth (64, 48, 3), "RGB"))
+                       ->warnings->str,
+      "use even numbers");
+}
+GST_END_TEST
+
+GST_START_TEST (ffmpeg_does_not_stretch_a_cropped_video)
+{
+  fail_unless_equals_string (
+      run_program ("ffprobe -v error -show_entries stream=sample_aspect_ratio "
+                   "-of default=nw=1:nk=1 %s",
+          written ("movie", "%s ! heifenc track-type=video crop=0,0,64,32",
+              numbered_frames (3, 64, 64))),
+      "1:1\n");
+}
+GST_END_TEST
+
 GST_START_TEST (ffmpeg_shows_our_avif_still)
 {
   Planes *expected = NULL;
@@ -287,6 +339,10 @@ readers_suite (void)
   tcase_add_loop_test (group, heif_convert_shows_our_stills, 0, 2 * STILLS);
   tcase_add_loop_test (group, avifdec_shows_our_stills, 0, STILLS - 2);
   tcase_add_test (group, avifdec_plays_our_animation);
+  tcase_add_test (
+      group, avifdec_plays_a_cropped_animation_and_finds_its_metadata);
+  tcase_add_test (group, a_crop_that_avifdec_would_refuse_gets_a_warning);
+  tcase_add_test (group, ffmpeg_does_not_stretch_a_cropped_video);
   tcase_add_test (group, ffmpeg_shows_our_avif_still);
   tcase_add_loop_test (group, ffmpeg_plays_our_sequences_and_videos, 0, 15);
   tcase_add_loop_test (group, exiftool_reads_the_tags_that_were_set, 0, 2);

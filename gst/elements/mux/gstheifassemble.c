@@ -352,6 +352,7 @@ edit (GstHeifDraft *draft, GError **error)
 
     if (heif_item_role (file, item) == HEIF_ROLE_IMAGE &&
         !heif_is_any (item->type, "tmap sato") &&
+        !heif_item_is_part_of_a_picture (file, item) &&
         !heif_reframe_picture (file, item, &reframe, done, error))
       return FALSE;
   }
@@ -421,6 +422,10 @@ gst_heif_assemble (GstHeifDraft *draft, GError **error)
   gst_heif_write_tags (draft, main, primary);
   /* This comes last, since it may remove items that the feeds point to. */
   if (!for_each_feed (draft, accompany, error) || !edit (draft, error))
+    return FALSE;
+  if (main->recorder && heif_is (primary->type, "av01") &&
+      !gst_heif_copy_metadata_to_track (
+          file, primary, gst_heif_recorder_track (main->recorder), error))
     return FALSE;
   if (draft->settings.progressive)
     heif_file_signal_progression (file);

@@ -216,5 +216,9 @@ gst_heif_mux_properties_settle (const GstHeifMuxProperties *properties,
     return heif_fail (error, SETTINGS,
         "loop-count: a fragmented file can play once or for ever, since its "
         "length is not known when its headers are written");
+  if (settings->direction == GST_VIDEO_ORIENTATION_CUSTOM)
+    return heif_fail (error, SETTINGS,
+        "video-direction: a file can only be turned by quarters or mirrored, "
+        "so custom has no meaning");
   return heif_crop_parse (properties->crop, &settings->crop, error);
 }

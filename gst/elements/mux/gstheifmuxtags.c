@@ -6,6 +6,7 @@
 
 #include "format/heif-exif.h"
 #include "format/heif-inflate.h"
+#include "format/heif-meta.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 
@@ -203,6 +204,31 @@ write_metadata (GstHeifDraft *draft, const HeifItem *image, gboolean exif,
         draft->file, item, heif_fourcc ("cdsc"), image->id);
   }
   heif_item_set_data (item, data);
+}
+
+gboolean
+gst_heif_copy_metadata_to_track (const HeifFile *file, const HeifItem *cover,
+    HeifTrack *track, GError **error)
+{
+  g_autoptr (HeifFile) copy = heif_file_new (&file->limits);
+  g_autoptr (GByteArray) meta = g_byte_array_new ();
+
+  for (guint exif = 0; exif < 2; exif++) {
+    const HeifItem *item = find_metadata (file, cover, exif == 1);
+
+    if (item && item->data) {
+      HeifItem *twin = heif_file_add_item_like (copy, item->id, item);
+
+      twin->data = g_bytes_ref (item->data);
+      twin->in_header = TRUE;
+    }
+  }
+  if (copy->items->len == 0)
+    return TRUE;
+  if (!heif_meta_write (copy, meta, error))
+    return FALSE;
+  track->meta = g_byte_array_free_to_bytes (g_steal_pointer (&meta));
+  return TRUE;
 }
 
 void

@@ -5,14 +5,16 @@
 
 #include "gstheifdraft.h"
 
-/* The caps of the sample in an attachment tag, as the stock elements use them.
- */
 /* The turn that @feed's tags, or those set on the muxer, ask for. */
 HeifTurn gst_heif_tagged_turn (
     const GstHeifDraft *draft, const GstHeifFeed *feed);
 
 void gst_heif_add_tagged_profile (
     const GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item);
+
+/* Readers of AVIF look for an animation's Exif and XMP in its track. */
+gboolean gst_heif_copy_metadata_to_track (const HeifFile *file,
+    const HeifItem *cover, HeifTrack *track, GError **error);
 
 /* Tags that are set on the muxer join the metadata that @image has. Upstream's
  * are written only where it has none. */

@@ -44,6 +44,11 @@ set_geometry (
           (guint64) framing->part.width << 16, horizontal, vertical),
       G_MAXUINT32);
   track->height = (guint32) framing->part.height << 16;
+  /* libavif scales the frames to this size before it crops them. */
+  if (heif_is (item->type, "av01") && !heif_is (track->handler, "vide")) {
+    track->width = (guint32) framing->width << 16;
+    track->height = (guint32) framing->height << 16;
+  }
   memcpy (track->matrix,
       (gint32[]){ view.xx * HEIF_RATE_ONE, view.xy * HEIF_RATE_ONE,
           view.yx * HEIF_RATE_ONE, view.yy * HEIF_RATE_ONE },
@@ -112,6 +117,10 @@ fill_entry (const GstHeifRecorder *recorder, guint index, HeifAuxiliary kind,
     if (!heif_is_any (property->type, "ispe pixi auxC irot imir"))
       heif_properties_add_copy (entry->boxes, property);
   }
+  /* FFmpeg would take the size of a cropped track for an aspect ratio. */
+  if (heif_properties_find (entry->boxes, "clap") &&
+      !heif_properties_find (entry->boxes, "pasp"))
+    heif_properties_add (entry->boxes, heif_pasp_new (1, 1));
   if (!heif_is (track->handler, "vide"))
     heif_properties_add (entry->boxes,
         coding_constraints (track, !recorder->draft->file->fragmented));
