@@ -21,7 +21,7 @@ read_alpha (const GstVideoFrame *frame, gint y, guint16 *line, guint16 *alpha)
 static guint16 *
 new_line (const GstVideoFrame *frame)
 {
-  return g_new (guint16, ((gsize) frame->info.width + 8) * 4);
+  return g_new0 (guint16, ((gsize) frame->info.width + 8) * 4);
 }
 
 gboolean

@@ -12,7 +12,7 @@ static const GstHeifEncoder encoders[] = {
   [GST_HEIF_ENC_JPEG] = { "jpegenc", NULL, "image/jpeg", 1, FALSE },
 };
 
-/* Chosen so that a quality looks about the same with each codec. */
+/* Points on the way from a quality to a quantizer. */
 static const struct
 {
   gint quality;
