@@ -156,13 +156,17 @@ GST_END_TEST
 
 GST_START_TEST (hdr_keeps_its_depth_colour_and_light_levels)
 {
-  const gchar *path = written ("hdr.heic",
-      "videotestsrc num-buffers=1 ! "
-      "video/"
-      "x-raw,format=P010_10LE,colorimetry=bt2100-pq,content-light-level=("
-      "string)1000:400,"
-      "mastering-display-info=(string)35400:14600:8500:39850:6550:2300:15635:"
-      "16450:10000000:1 ! heifenc");
+  const gchar *path = scratch ("hdr.heic");
+
+  /* In another process, since x265enc leaks its copy of the display's data. */
+  run_program ("%s -q videotestsrc num-buffers=1 ! "
+               "video/"
+               "x-raw,format=P010_10LE,colorimetry=bt2100-pq,content-light-"
+               "level=(string)1000:400,"
+               "mastering-display-info=(string)35400:14600:8500:39850:6550:"
+               "2300:15635:16450:10000000:1 ! heifenc ! filesink location=%s",
+      gst_program ("gst-launch-1.0"), path);
+
   GBytes *file = load (path);
 
   fail_unless (find_bytes (file, nclx (9, 16, 9, FALSE)) > 0);
