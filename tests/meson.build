@@ -18,10 +18,15 @@ support = static_library('support',
   dependencies: test_deps,
 )
 
+# The runtime of GCC 12 takes a block of thread-local storage that happens to start 16 bytes into
+# a page for one of glibc 2.19, reads its bounds from the wrong place, and crashes in the leak check.
+asan_options = 'intercept_tls_get_addr=0'
+
 test_env = environment({
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst' + ':' + meson.project_build_root() / 'ext',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'CK_VERBOSITY': 'normal',
+  'ASAN_OPTIONS': asan_options,
   'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
 })
 
@@ -60,7 +65,7 @@ foreach name, needs : suites
   env = test_env
   if name == 'streaming'
     # The suppression for libsoup needs whole stacks, which are slow to get.
-    env.set('ASAN_OPTIONS', 'fast_unwind_on_malloc=0:malloc_context_size=16')
+    env.set('ASAN_OPTIONS', asan_options + ':fast_unwind_on_malloc=0:malloc_context_size=16')
   endif
   if possible
     test(name,
