@@ -23,6 +23,11 @@ config.set_quoted('PACKAGE', meson.project_name())
 config.set_quoted('VERSION', meson.project_version())
 config.set_quoted('HEIF_AUTHOR', 'The gst-heif project')
 config.set_quoted('HEIF_ORIGIN', 'Unknown package origin')
+brotli_deps = [
+  dependency('libbrotlidec', required: get_option('brotli')),
+  dependency('libbrotlienc', required: get_option('brotli')),
+]
+config.set('HAVE_BROTLI', brotli_deps[0].found() and brotli_deps[1].found())
 configure_file(output: 'config.h', configuration: config)
 
 gst_version = '>= 1.22'

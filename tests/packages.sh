@@ -2,7 +2,7 @@
 # Sourced by the scripts: installs what is missing from Debian, and builds.
 
 BUILD_PACKAGES=(
-  gcc libc6-dev meson ninja-build pkg-config zlib1g-dev
+  gcc libc6-dev meson ninja-build pkg-config zlib1g-dev libbrotli-dev
   libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
   libpango1.0-dev libcairo2-dev libjson-glib-dev libdav1d-dev libavcodec-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good

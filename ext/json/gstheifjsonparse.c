@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The plugin heifjson, with the element heifjsonparse: JSON in, an annotation
- * stream out. */
+/* The element heifjsonparse: JSON in, an annotation stream out. */
 
 #include "config.h"
 
+#include "gstheifjsonelements.h"
 #include "gstheifjsonrecord.h"
 #include "gstheifjsonsplitter.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
@@ -34,6 +34,8 @@ struct _GstHeifJsonParse
 };
 
 G_DEFINE_TYPE (GstHeifJsonParse, gst_heif_json_parse, GST_TYPE_ELEMENT);
+GST_ELEMENT_REGISTER_DEFINE (heifjsonparse, "heifjsonparse", GST_RANK_NONE,
+    gst_heif_json_parse_get_type ());
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
     "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS_ANY);
@@ -62,7 +64,7 @@ check_record (GstHeifJsonParse *self, const GstHeifJsonRecord *record,
       gst_structure_has_name (
           gst_caps_get_structure (self->caps, 0), GST_HEIF_TEXT_CAPS);
 
-  if (self->caps && was_text != (record->text != NULL))
+  if (self->caps && was_text != (record->annotations->texts->len > 0))
     return heif_fail (error, MALFORMED,
         "line %u: this record has %s after records with %s; give each kind a "
         "file of its own",
@@ -93,9 +95,10 @@ push_record (
         (const gchar *) self->unknown_fields->pdata[self->fields_reported],
         line);
 
-  GstBuffer *buffer = record.text
-      ? gst_heif_text_buffer_new (record.text, &caps)
-      : gst_heif_regions_buffer_new (record.regions, &caps);
+  GstBuffer *buffer = record.annotations->texts->len > 0
+      ? gst_heif_text_buffer_new (
+            record.annotations->texts->pdata[0], FALSE, &caps)
+      : gst_heif_regions_buffer_new (record.annotations, FALSE, &caps);
   if (!self->caps || !gst_caps_is_equal (self->caps, caps))
     gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
   gst_caps_replace (&self->caps, caps);
@@ -283,15 +286,3 @@ gst_heif_json_parse_init (GstHeifJsonParse *self)
   self->unknown_fields = heif_warnings_new ();
   reset (self);
 }
-
-static gboolean
-plugin_init (GstPlugin *plugin)
-{
-  gst_heif_register_metas ();
-  return gst_element_register (
-      plugin, "heifjsonparse", GST_RANK_NONE, gst_heif_json_parse_get_type ());
-}
-
-GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, heifjson,
-    "HEIF annotations as JSON", plugin_init, VERSION, "LGPL", PACKAGE,
-    HEIF_ORIGIN)

@@ -5,15 +5,13 @@
 
 #include <gst/gst.h>
 
-#include "format/heif-region.h"
-#include "format/heif-text.h"
+#include "format/heif-annotations.h"
 
 typedef struct
 {
   GstClockTime start; /* 0 when absent */
   GstClockTime duration;
-  HeifText *text; /* one of these two is set */
-  GPtrArray *regions;
+  HeifAnnotations *annotations; /* one text, or any number of regions */
 } GstHeifJsonRecord;
 
 /* @line is where @json begins. Fields that mean nothing here are noted in
@@ -21,5 +19,8 @@ typedef struct
 gboolean gst_heif_json_record_read (GstHeifJsonRecord *record,
     const gchar *json, gsize size, guint line, GPtrArray *unknown,
     GError **error);
+
+/* One line, with its end. */
+gchar *gst_heif_json_record_write (const GstHeifJsonRecord *record);
 void gst_heif_json_record_clear (GstHeifJsonRecord *record);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstHeifJsonRecord, gst_heif_json_record_clear)

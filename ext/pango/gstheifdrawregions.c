@@ -3,30 +3,27 @@
 #include <math.h>
 
 #include "gstheifdraw.h"
+#include "gstheiffigure.h"
 
 #define MAX_LABEL_CHARACTERS 200
+#define MAX_LABEL_WIDTH 8192
+#define KEPT_LABELS 1024
+#define KEPT_LABEL_PIXELS (16 << 20)
 #define LABEL_EFFORT 50000
-#define SHAPE_EFFORT 500
 #define FILL_OPACITY 0x66000000
-/* Cairo's coordinates have 24 bits. */
-#define FAR 4e6
+#define SHADE 0xa0000000
 
 typedef struct
 {
-  const HeifRegion *region;
-  gdouble across; /* pixels for each unit of the region's space */
-  gdouble down;
-  GstHeifBox box;
-  gdouble line_width;
+  GstHeifFigure figure;
   guint32 color;
   gboolean filled;
-} Figure;
+} Mark;
 
 typedef struct
 {
   PangoLayout *layout;
-  gdouble x;
-  gdouble y;
+  gdouble padding;
   guint32 color;
 } Label;
 
@@ -34,8 +31,9 @@ typedef struct
 static guint32
 own_color (const HeifRegion *region, guint index)
 {
+  const gchar *label = heif_region_label (region);
   guint32 key = region->id ? region->id
-      : region->label      ? g_str_hash (region->label) % 1000
+      : label              ? g_str_hash (label) % 1000
                            : index;
   gdouble hue = fmod (0.13 + key * 0.6180339887, 1) * 6;
   gdouble levels[] = { fabs (hue - 3) - 1, 2 - fabs (hue - 2),
@@ -47,197 +45,209 @@ own_color (const HeifRegion *region, guint index)
   return color;
 }
 
-static gdouble
-near (gdouble coordinate)
-{
-  return CLAMP (coordinate, -FAR, FAR);
-}
-
-static Figure
-figure_of (const GstHeifPainter *painter, const HeifRegion *region, guint index)
-{
-  const GstHeifLook *look = &painter->look;
-  HeifBounds bounds = heif_region_bounds (region);
-  Figure figure = {
-    .region = region,
-    .across = (gdouble) painter->frame->width / region->space_width,
-    .down = (gdouble) painter->frame->height / region->space_height,
-    .line_width = look->line_width
-        ? look->line_width
-        : MAX (round (
-                   MAX (painter->frame->width, painter->frame->height) / 400.0),
-              2),
-    .color =
-        look->region_color ? look->region_color : own_color (region, index),
-    .filled = look->region_style == GST_HEIF_REGION_STYLE_FILL,
-  };
-
-  figure.box = (GstHeifBox){ near ((gdouble) bounds.left * figure.across),
-    near ((gdouble) bounds.top * figure.down),
-    near ((gdouble) bounds.right * figure.across),
-    near ((gdouble) bounds.bottom * figure.down) };
-  if (figure.filled && !look->region_color &&
-      region->shape != HEIF_SHAPE_POINT && region->shape != HEIF_SHAPE_POLYLINE)
-    figure.color = (figure.color & 0xffffff) | FILL_OPACITY;
-  return figure;
-}
-
 static void
-trace (cairo_t *cairo, const Figure *figure)
+draw_mark (cairo_t *cairo, HeifArea area, gconstpointer data)
 {
-  const HeifRegion *region = figure->region;
-  const GstHeifBox *box = &figure->box;
+  const Mark *mark = data;
 
-  if (region->shape == HEIF_SHAPE_RECTANGLE) {
-    cairo_rectangle (cairo, box->left, box->top, box->right - box->left,
-        box->bottom - box->top);
-  } else if (region->points) {
-    for (guint i = 0; i < region->points->len; i++) {
-      HeifPoint point = g_array_index (region->points, HeifPoint, i);
-
-      cairo_line_to (cairo, near ((point.x + 0.5) * figure->across),
-          near ((point.y + 0.5) * figure->down));
-    }
-    if (region->shape == HEIF_SHAPE_POLYGON)
-      cairo_close_path (cairo);
-  } else {
-    gdouble least =
-        region->shape == HEIF_SHAPE_POINT ? 1.5 * figure->line_width : 0.5;
-
-    cairo_save (cairo);
-    cairo_translate (
-        cairo, (box->left + box->right) / 2, (box->top + box->bottom) / 2);
-    cairo_scale (cairo, MAX ((box->right - box->left) / 2, least),
-        MAX ((box->bottom - box->top) / 2, least));
-    cairo_arc (cairo, 0, 0, 1, 0, 2 * G_PI);
-    cairo_restore (cairo);
-  }
+  gst_heif_set_color (cairo, mark->color);
+  if (mark->filled)
+    gst_heif_figure_fill (&mark->figure, cairo, area, HEIF_MASK_SMOOTH);
+  else
+    gst_heif_figure_outline (&mark->figure, cairo, area);
 }
 
+/* On whole pixels, where its edges are sharp and need no drawing. */
 static void
-draw_figure (cairo_t *cairo, gconstpointer data)
+paint_box (GstHeifPainter *painter, const Mark *mark)
 {
-  const Figure *figure = data;
-  HeifShape shape = figure->region->shape;
+  const HeifEdges *exact = &mark->figure.box;
+  gdouble line = mark->figure.line_width;
+  HeifEdges box = { round (exact->left), round (exact->top),
+    MAX (round (exact->right), round (exact->left) + 1),
+    MAX (round (exact->bottom), round (exact->top) + 1) };
+  HeifEdges hole = { box.left + line, box.top + line, box.right - line,
+    box.bottom - line };
+  HeifEdges sides[] = { { box.left, box.top, box.right, hole.top },
+    { box.left, hole.bottom, box.right, box.bottom },
+    { box.left, hole.top, hole.left, hole.bottom },
+    { hole.right, hole.top, box.right, hole.bottom } };
 
-  trace (cairo, figure);
-  gst_heif_set_color (cairo, figure->color);
-  cairo_set_line_join (cairo, CAIRO_LINE_JOIN_ROUND);
-  cairo_set_line_cap (cairo, CAIRO_LINE_CAP_ROUND);
-  cairo_set_line_width (cairo, figure->line_width);
-  if (shape == HEIF_SHAPE_POINT ||
-      (figure->filled && shape != HEIF_SHAPE_POLYLINE)) {
-    cairo_fill (cairo);
+  if (mark->filled || hole.left >= hole.right || hole.top >= hole.bottom) {
+    gst_heif_painter_fill (painter, box, mark->color);
     return;
   }
-
-  /* The line lies inside the region, so that it shows at the edge of the frame
-   * too. */
-  if (!figure->region->points) {
-    cairo_clip_preserve (cairo);
-    cairo_set_line_width (cairo, 2 * figure->line_width);
-  }
-  cairo_stroke (cairo);
-}
-
-static void
-paint_figure (GstHeifPainter *painter, const Figure *figure)
-{
-  const HeifRegion *region = figure->region;
-  const GstHeifBox *box = &figure->box;
-  gdouble margin = region->points || region->shape == HEIF_SHAPE_POINT
-      ? 1.5 * figure->line_width + 1
-      : 0;
-  gdouble effort =
-      SHAPE_EFFORT + (region->points ? 20.0 * region->points->len : 0);
-  GstHeifBox outer = { box->left - margin, box->top - margin,
-    box->right + margin, box->bottom + margin };
-  GstHeifBox hole = { ceil (box->left + figure->line_width),
-    ceil (box->top + figure->line_width),
-    floor (box->right - figure->line_width),
-    floor (box->bottom - figure->line_width) };
-
-  if (region->shape != HEIF_SHAPE_RECTANGLE || figure->filled ||
-      hole.left >= hole.right || hole.top >= hole.bottom) {
-    gst_heif_painter_paint (painter, outer, draw_figure, figure, effort);
-    return;
-  }
-
-  GstHeifBox sides[] = { { outer.left, outer.top, outer.right, hole.top },
-    { outer.left, hole.bottom, outer.right, outer.bottom },
-    { outer.left, hole.top, hole.left, hole.bottom },
-    { hole.right, hole.top, outer.right, hole.bottom } };
   for (guint i = 0; i < G_N_ELEMENTS (sides); i++)
-    gst_heif_painter_paint (painter, sides[i], draw_figure, figure, effort);
+    gst_heif_painter_fill (painter, sides[i], mark->color);
 }
 
 static void
-draw_label (cairo_t *cairo, gconstpointer data)
+paint_mark (GstHeifPainter *painter, Mark mark)
+{
+  HeifShape shape = mark.figure.region->shape;
+
+  if (mark.filled && !painter->look.region_color && shape != HEIF_SHAPE_POINT &&
+      shape != HEIF_SHAPE_POLYLINE)
+    mark.color = (mark.color & 0xffffff) | FILL_OPACITY;
+  if (gst_heif_figure_is_box (&mark.figure))
+    paint_box (painter, &mark);
+  else
+    gst_heif_painter_paint (painter, mark.figure.reach, draw_mark, &mark,
+        gst_heif_figure_effort (&mark.figure), NULL);
+}
+
+static void
+draw_label (cairo_t *cairo, G_GNUC_UNUSED HeifArea area, gconstpointer data)
 {
   const Label *label = data;
 
   gst_heif_set_color (cairo, label->color);
   cairo_paint (cairo);
   gst_heif_set_color (cairo, gst_heif_contrast_color (label->color));
-  cairo_move_to (cairo, label->x, label->y);
+  cairo_move_to (cairo, label->padding, 0);
   pango_cairo_show_layout (cairo, label->layout);
+}
+
+static GstVideoOverlayRectangle *
+make_label (GstHeifPainter *painter, const gchar *text, guint32 color)
+{
+  g_autoptr (PangoLayout) layout =
+      gst_heif_painter_layout (painter, text, MAX_LABEL_CHARACTERS);
+  gdouble size = MAX (MAX (painter->width, painter->height) / 50.0, 12);
+  Label label = { layout, round (size / 4), color };
+  gint room =
+      (gint) MAX (MIN (painter->width, MAX_LABEL_WIDTH) - 2 * label.padding, 1);
+  gint width = 0;
+  gint height = 0;
+
+  gst_heif_layout_set_size (layout, size);
+  pango_layout_set_single_paragraph_mode (layout, TRUE);
+  pango_layout_get_pixel_size (layout, &width, &height);
+  if (width > room) {
+    width = room;
+    pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_END);
+    pango_layout_set_width (layout, width * PANGO_SCALE);
+  }
+  return gst_heif_painter_make (painter,
+      (HeifArea){ 0, 0, width + 2 * (gint) label.padding,
+          CLAMP (height, 1, MAX_LABEL_WIDTH / 4) },
+      draw_label, &label);
+}
+
+static GstVideoOverlayRectangle *
+find_label (GstHeifPainter *painter, const gchar *text, guint32 color)
+{
+  g_autofree gchar *key =
+      g_strdup_printf ("%08x%.*s", color, 4 * MAX_LABEL_CHARACTERS, text);
+  GstVideoOverlayRectangle *patch = g_hash_table_lookup (painter->labels, key);
+  guint width = 0;
+  guint height = 0;
+
+  if (patch || !gst_heif_painter_spend (painter, LABEL_EFFORT))
+    return patch;
+
+  patch = make_label (painter, text, color);
+  gst_video_overlay_rectangle_get_render_rectangle (
+      patch, NULL, NULL, &width, &height);
+  painter->label_pixels += (gsize) width * height;
+  if (g_hash_table_size (painter->labels) >= KEPT_LABELS ||
+      painter->label_pixels > KEPT_LABEL_PIXELS) {
+    g_hash_table_remove_all (painter->labels);
+    painter->label_pixels = 0;
+  }
+  g_hash_table_insert (painter->labels, g_steal_pointer (&key), patch);
+  return patch;
 }
 
 /* On a tab above the region; inside it where the frame ends there. */
 static void
-paint_label (GstHeifPainter *painter, const Figure *figure)
+paint_label (GstHeifPainter *painter, const Mark *mark)
 {
-  const HeifImage *frame = painter->frame;
-  gdouble size = MAX (MAX (frame->width, frame->height) / 50.0, 12);
-  gdouble padding = round (size / 4);
-  gint width = 0;
-  gint height = 0;
+  GstVideoOverlayRectangle *patch = find_label (painter,
+      heif_region_label (mark->figure.region), mark->color | 0xff000000);
+  const HeifEdges *box = &mark->figure.box;
+  guint width = 0;
+  guint height = 0;
 
-  if (!gst_heif_painter_spend (painter, LABEL_EFFORT))
+  if (!patch ||
+      !gst_video_overlay_rectangle_get_render_rectangle (
+          patch, NULL, NULL, &width, &height) ||
+      !gst_heif_painter_spend (painter, (gdouble) width * height))
     return;
 
-  g_autoptr (PangoLayout) layout = gst_heif_painter_layout (
-      painter, figure->region->label, MAX_LABEL_CHARACTERS);
-  gst_heif_layout_set_size (layout, size);
-  pango_layout_set_single_paragraph_mode (layout, TRUE);
-  pango_layout_get_pixel_size (layout, &width, &height);
-  if (width + 2 * padding > frame->width) {
-    width = (gint) MAX (frame->width - 2 * padding, 1);
-    pango_layout_set_ellipsize (layout, PANGO_ELLIPSIZE_END);
-    pango_layout_set_width (layout, width * PANGO_SCALE);
-  }
+  gdouble left =
+      MAX (MIN (round (box->left), (gdouble) painter->width - width), 0);
+  gdouble top = box->top >= height
+      ? round (box->top) - height
+      : MAX (MIN (round (box->top), (gdouble) painter->height - height), 0);
+  gst_heif_painter_put (painter, patch, (gint) left, (gint) top);
+}
 
-  gdouble left = floor (
-      MAX (MIN (figure->box.left, frame->width - width - 2 * padding), 0));
-  gdouble top = floor (figure->box.top >= height
-          ? figure->box.top - height
-          : MAX (MIN (figure->box.top, frame->height - height), 0));
-  Label label = { layout, left + padding, top, figure->color | 0xff000000 };
+typedef struct
+{
+  const GArray *marks;
+  guint32 color;
+} Shade;
+
+static void
+draw_shade (cairo_t *cairo, HeifArea area, gconstpointer data)
+{
+  const Shade *shade = data;
+
+  gst_heif_set_color (cairo, shade->color);
+  cairo_paint (cairo);
+  cairo_set_operator (cairo, CAIRO_OPERATOR_DEST_OUT);
+  gst_heif_set_color (cairo, 0xff000000);
+  for (guint i = 0; i < shade->marks->len; i++)
+    gst_heif_figure_fill (&g_array_index (shade->marks, Mark, i).figure, cairo,
+        area, HEIF_MASK_SMOOTH);
+}
+
+static void
+paint_spotlight (GstHeifPainter *painter, const GArray *marks)
+{
+  gdouble effort = 0;
+
+  for (guint i = 0; i < marks->len; i++) {
+    const GstHeifFigure *figure = &g_array_index (marks, Mark, i).figure;
+    HeifArea area = gst_heif_painter_area (painter, figure->reach);
+
+    effort += gst_heif_figure_effort (figure);
+    if (!gst_heif_painter_spend (painter, (gdouble) area.width * area.height))
+      return;
+  }
   gst_heif_painter_paint (painter,
-      (GstHeifBox){ left, top, left + width + 2 * padding, top + height },
-      draw_label, &label, SHAPE_EFFORT);
+      (HeifEdges){ 0, 0, painter->width, painter->height }, draw_shade,
+      &(Shade){ marks,
+          painter->look.region_color ? painter->look.region_color : SHADE },
+      effort, NULL);
 }
 
 void
 gst_heif_draw_regions (GstHeifPainter *painter, const GPtrArray *regions)
 {
-  /* Labels go last, so that no shape covers one. */
-  for (guint pass = 0; pass < (painter->look.labels ? 2U : 1U); pass++) {
-    for (guint i = 0; i < regions->len; i++) {
-      const HeifRegion *region = regions->pdata[i];
-      Figure figure = figure_of (painter, region, i);
+  const GstHeifLook *look = &painter->look;
+  gboolean spotlights = look->region_style == GST_HEIF_REGION_STYLE_SPOTLIGHT;
+  g_autoptr (GArray) marks =
+      g_array_sized_new (FALSE, FALSE, sizeof (Mark), regions->len);
 
-      if (region->shape == HEIF_SHAPE_INLINE_MASK ||
-          region->shape == HEIF_SHAPE_REFERENCED_MASK)
-        heif_warn (painter->warnings, "Regions that are masks are not drawn");
-      else if (figure.box.right <= 0 || figure.box.bottom <= 0 ||
-          figure.box.left >= painter->frame->width ||
-          figure.box.top >= painter->frame->height)
-        continue;
-      else if (pass == 0)
-        paint_figure (painter, &figure);
-      else if (region->label)
-        paint_label (painter, &figure);
-    }
+  for (guint i = 0; i < regions->len; i++) {
+    Mark mark = { .color = look->region_color && !spotlights
+          ? look->region_color
+          : own_color (regions->pdata[i], i),
+      .filled = look->region_style == GST_HEIF_REGION_STYLE_FILL };
+
+    if (gst_heif_figure_init (&mark.figure, painter, regions->pdata[i]))
+      g_array_append_val (marks, mark);
+  }
+  if (spotlights && marks->len > 0)
+    paint_spotlight (painter, marks);
+  for (guint i = 0; !spotlights && i < marks->len; i++)
+    paint_mark (painter, g_array_index (marks, Mark, i));
+
+  /* Labels go last, so that no shape covers one. */
+  for (guint i = 0; look->labels && i < marks->len; i++) {
+    if (heif_region_label (g_array_index (marks, Mark, i).figure.region))
+      paint_label (painter, &g_array_index (marks, Mark, i));
   }
 }

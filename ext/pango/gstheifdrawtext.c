@@ -32,7 +32,7 @@ edge_of (gdouble size)
 /* The letters have an edge in the opposite shade, so that they read on any
  * picture. */
 static void
-draw_lettering (cairo_t *cairo, gconstpointer data)
+draw_lettering (cairo_t *cairo, G_GNUC_UNUSED HeifArea area, gconstpointer data)
 {
   const Lettering *lettering = data;
 
@@ -49,7 +49,7 @@ draw_lettering (cairo_t *cairo, gconstpointer data)
 }
 
 static void
-set_size_in_box (PangoLayout *layout, gdouble size, GstHeifBox box)
+set_size_in_box (PangoLayout *layout, gdouble size, HeifEdges box)
 {
   gst_heif_layout_set_size (layout, size);
   pango_layout_set_width (layout,
@@ -60,8 +60,7 @@ set_size_in_box (PangoLayout *layout, gdouble size, GstHeifBox box)
 
 /* The largest size at which no word is broken and all lines are in the box. */
 static gdouble
-fit_size (
-    PangoLayout *layout, GstHeifBox box, gdouble smallest, gdouble largest)
+fit_size (PangoLayout *layout, HeifEdges box, gdouble smallest, gdouble largest)
 {
   pango_layout_set_wrap (layout, PANGO_WRAP_WORD);
   while (largest - smallest > MAX (smallest / 32, 1)) {
@@ -82,40 +81,41 @@ fit_size (
 
 static gdouble
 choose_size (const GstHeifPainter *painter, const HeifText *text,
-    PangoLayout *layout, GstHeifBox box)
+    PangoLayout *layout, HeifEdges box)
 {
-  gdouble height = painter->frame->height;
+  gdouble height = painter->height;
   gdouble smallest = round (MAX (height * SMALLEST_SIZE, SMALLEST_PIXELS));
   gdouble box_height = MIN (box.bottom - box.top, height);
 
   if (text->font_size > 0)
     return MIN (text->font_size, 100) / 100 * height;
-  if (pango_font_description_get_size (painter->font) > 0)
-    return (gdouble) pango_font_description_get_size (painter->font) /
+  if (pango_font_description_get_size (
+          pango_layout_get_font_description (layout)) > 0)
+    return (gdouble) pango_font_description_get_size (
+               pango_layout_get_font_description (layout)) /
         PANGO_SCALE;
 
   gdouble largest = text->placed && text->height > 0
       ? box_height
-      : MAX (MIN (height, painter->frame->width) * SUBTITLE_SIZE * 1.2,
-            smallest);
+      : MAX (MIN (height, painter->width) * SUBTITLE_SIZE * 1.2, smallest);
   return fit_size (layout, box,
       MAX (MIN (smallest, floor (box_height * 0.8)), 1), round (largest) + 1);
 }
 
-static GstHeifBox
+static HeifEdges
 box_of (const GstHeifPainter *painter, const HeifText *text,
     gdouble subtitle_bottom)
 {
-  gdouble width = painter->frame->width;
-  gdouble height = painter->frame->height;
+  gdouble width = painter->width;
+  gdouble height = painter->height;
 
   if (!text->placed)
-    return (GstHeifBox){ width * SUBTITLE_MARGIN, 0,
+    return (HeifEdges){ width * SUBTITLE_MARGIN, 0,
       width * (1 - SUBTITLE_MARGIN), subtitle_bottom };
 
   gdouble across = width / text->space_width;
   gdouble down = height / text->space_height;
-  return (GstHeifBox){ text->x * across, text->y * down,
+  return (HeifEdges){ text->x * across, text->y * down,
     text->width > 0 ? ((gdouble) text->x + text->width) * across : width,
     text->height > 0 ? ((gdouble) text->y + text->height) * down : height };
 }
@@ -123,7 +123,7 @@ box_of (const GstHeifPainter *painter, const HeifText *text,
 /* Only the lines that can be seen: a path has no use for the rest. */
 static cairo_path_t *
 trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
-    gdouble y, const GstHeifBox *box)
+    gdouble y, const HeifEdges *box)
 {
   /* Cairo drops glyphs that lie far outside a surface, and this one has no
    * bounds. */
@@ -137,7 +137,7 @@ trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
 
     pango_layout_iter_get_line_extents (iter, NULL, &line);
     if (y + (gdouble) line.y / PANGO_SCALE >=
-        MIN (box->bottom, painter->frame->height))
+        MIN (box->bottom, painter->height))
       break;
     cairo_move_to (cairo, x + (gdouble) line.x / PANGO_SCALE,
         y + (gdouble) pango_layout_iter_get_baseline (iter) / PANGO_SCALE);
@@ -168,9 +168,9 @@ static void
 draw_text (
     GstHeifPainter *painter, const HeifText *text, gdouble *subtitle_bottom)
 {
-  GstHeifBox box = box_of (painter, text, *subtitle_bottom);
+  HeifEdges box = box_of (painter, text, *subtitle_bottom);
 
-  if (box.left >= painter->frame->width || box.top >= painter->frame->height ||
+  if (box.left >= painter->width || box.top >= painter->height ||
       box.right <= MAX (box.left, 0) || box.bottom <= MAX (box.top, 0) ||
       box.left < -LONGEST_SIDE || box.top < -LONGEST_SIDE)
     return;
@@ -199,21 +199,21 @@ draw_text (
 
   gdouble x = box.left + lettering.edge;
   gdouble margin = lettering.edge + 1;
-  GstHeifBox inked = { MAX (box.left, x + ink.x - margin),
+  HeifEdges inked = { MAX (box.left, x + ink.x - margin),
     MAX (box.top, box.top + ink.y - margin),
     MIN (box.right, x + ink.x + ink.width + margin),
     MIN (box.bottom, box.top + ink.y + ink.height + margin) };
 
   lettering.path = trace_lines (painter, layout, x, box.top, &box);
-  gst_heif_painter_paint (
-      painter, inked, draw_lettering, &lettering, lettering.path->num_data);
+  gst_heif_painter_paint (painter, inked, draw_lettering, &lettering,
+      lettering.path->num_data, NULL);
   cairo_path_destroy (lettering.path);
 }
 
 void
 gst_heif_draw_texts (GstHeifPainter *painter, const GPtrArray *texts)
 {
-  gdouble subtitle_bottom = painter->frame->height * (1 - SUBTITLE_MARGIN);
+  gdouble subtitle_bottom = painter->height * (1 - SUBTITLE_MARGIN);
 
   /* Texts without a place stack upwards, so the last goes first. */
   for (guint pass = 0; pass < 2; pass++) {

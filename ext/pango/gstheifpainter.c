@@ -4,16 +4,68 @@
 
 #include <math.h>
 
-#include "picture/heif-blend.h"
-#include "picture/heif-colour.h"
+#include "format/heif-text.h"
+#include "picture/heif-stamp.h"
 
-#define TILE 128
+#define TILE 2048
 #define MAX_FONT_SIZE 4096
+/* A frame may cost as much as covering it this often, and a small one no less
+ * than a large. */
+#define EFFORT_IN_FRAMES 32
+#define LEAST_EFFORT 2e8
+#define FILL_EFFORT 100
 
-cairo_surface_t *
-gst_heif_painter_tile_new (void)
+typedef struct
 {
-  return cairo_image_surface_create (CAIRO_FORMAT_ARGB32, TILE, TILE);
+  HeifStamp *by_phase[HEIF_STAMP_PHASES];
+} Stamps;
+
+static GQuark
+stamps_quark (void)
+{
+  return g_quark_from_static_string ("gst-heif-stamps");
+}
+
+GPtrArray *
+gst_heif_patches_new (void)
+{
+  return g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_mini_object_unref);
+}
+
+GstHeifPainter *
+gst_heif_painter_new (gint width, gint height, gdouble scale,
+    const GstHeifLook *look, GPtrArray *warnings)
+{
+  GstHeifPainter *painter = g_new (GstHeifPainter, 1);
+
+  *painter = (GstHeifPainter){ width, height, scale, *look,
+    .labels = g_hash_table_new_full (g_str_hash, g_str_equal, g_free,
+        (GDestroyNotify) gst_mini_object_unref),
+    .lettered = heif_texts_new (), .lettering = gst_heif_patches_new (),
+    .warnings = warnings };
+  return painter;
+}
+
+void
+gst_heif_painter_free (GstHeifPainter *painter)
+{
+  g_clear_object (&painter->context);
+  g_hash_table_unref (painter->labels);
+  g_ptr_array_unref (painter->lettered);
+  g_ptr_array_unref (painter->lettering);
+  g_free (painter);
+}
+
+void
+gst_heif_painter_begin (GstHeifPainter *painter, const HeifImage *frame,
+    GstVideoOverlayComposition *composition)
+{
+  painter->frame = frame;
+  painter->composition = composition;
+  painter->effort_left =
+      MAX (EFFORT_IN_FRAMES * (gdouble) painter->width * painter->height,
+          LEAST_EFFORT);
 }
 
 gboolean
@@ -26,114 +78,207 @@ gst_heif_painter_spend (GstHeifPainter *painter, gdouble effort)
   return painter->effort_left >= 0;
 }
 
-static HeifArea
-find_ink (const guint8 *pixels, gsize stride, HeifArea area)
+HeifArea
+gst_heif_painter_area (const GstHeifPainter *painter, HeifEdges box)
 {
-  gint left = area.width;
-  gint right = 0;
-  gint top = area.height;
-  gint bottom = 0;
+  gint left = (gint) floor (CLAMP (box.left, 0, painter->width));
+  gint top = (gint) floor (CLAMP (box.top, 0, painter->height));
 
-  for (gint y = 0; y < area.height; y++) {
-    const guint32 *row = (const guint32 *) (pixels + (gsize) y * stride);
-    gint first = 0;
-    gint last = area.width;
-
-    while (first < last && row[first] == 0)
-      first++;
-    while (last > first && row[last - 1] == 0)
-      last--;
-    if (first < last) {
-      left = MIN (left, first);
-      right = MAX (right, last);
-      top = MIN (top, y);
-      bottom = y + 1;
-    }
-  }
-  return (HeifArea){ left, top, right - left, bottom - top };
+  return (HeifArea){ left, top,
+    (gint) ceil (CLAMP (box.right, 0, painter->width)) - left,
+    (gint) ceil (CLAMP (box.bottom, 0, painter->height)) - top };
 }
 
-static void
-blend_tile (const GstHeifPainter *painter, HeifArea area)
+/* They end on multiples of their size, so that none splits a chroma sample. */
+gboolean
+gst_heif_next_tile (HeifArea area, HeifArea *tile)
 {
-  /* The places of G, B, R and A in one of Cairo's native words. */
-  static const guint little[] = { 1, 0, 2, 3 };
-  gsize stride = (gsize) cairo_image_surface_get_stride (painter->tile);
-  guint8 *pixels = cairo_image_surface_get_data (painter->tile);
-  HeifArea ink = find_ink (pixels, stride, area);
-  HeifImage layer = { .width = ink.width,
-    .height = ink.height,
-    .encoding = { HEIF_MATRIX_RGB, TRUE } };
+  gint right = area.x + area.width;
+  gint bottom = area.y + area.height;
+  gboolean wraps = tile->width == 0 || tile->x + tile->width == right;
 
-  if (ink.width <= 0)
-    return;
-  for (guint c = 0; c < HEIF_N_CHANNELS; c++)
-    layer.planes[c] = (HeifPlane){ .data = pixels + (gsize) ink.y * stride +
-          (gsize) ink.x * 4 +
-          (G_BYTE_ORDER == G_LITTLE_ENDIAN ? little[c] : 3 - little[c]),
-      .stride = stride,
-      .step = 4,
-      .depth = 8 };
-  heif_image_unpremultiply (&layer);
-  heif_blend (painter->frame, &layer, area.x + ink.x, area.y + ink.y);
+  tile->y = tile->width == 0 ? area.y
+      : wraps                ? tile->y + tile->height
+                             : tile->y;
+  tile->x = wraps ? area.x : tile->x + tile->width;
+  tile->width = MIN ((tile->x / TILE + 1) * TILE, right) - tile->x;
+  tile->height = MIN ((tile->y / TILE + 1) * TILE, bottom) - tile->y;
+  return tile->width > 0 && tile->height > 0;
 }
 
-static void
-paint_tile (const GstHeifPainter *painter, HeifArea area, GstHeifDrawFunc draw,
-    gconstpointer data)
+GstVideoOverlayRectangle *
+gst_heif_painter_make (const GstHeifPainter *painter, HeifArea area,
+    GstHeifDrawFunc draw, gconstpointer data)
 {
-  cairo_t *cairo = cairo_create (painter->tile);
+  gint width = (gint) ceil (area.width * painter->scale);
+  gint height = (gint) ceil (area.height * painter->scale);
+  gsize size = (gsize) width * (gsize) height * 4;
+  guint8 *pixels = g_malloc0 (size);
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (pixels, size);
+  cairo_surface_t *surface = cairo_image_surface_create_for_data (
+      pixels, CAIRO_FORMAT_ARGB32, width, height, width * 4);
+  cairo_t *cairo = cairo_create (surface);
 
-  cairo_rectangle (cairo, 0, 0, area.width, area.height);
-  cairo_clip (cairo);
-  cairo_set_operator (cairo, CAIRO_OPERATOR_CLEAR);
-  cairo_paint (cairo);
-  cairo_set_operator (cairo, CAIRO_OPERATOR_OVER);
+  cairo_scale (
+      cairo, (gdouble) width / area.width, (gdouble) height / area.height);
   cairo_translate (cairo, -area.x, -area.y);
-  draw (cairo, data);
+  draw (cairo, area, data);
   cairo_destroy (cairo);
+  cairo_surface_finish (surface);
+  cairo_surface_destroy (surface);
 
-  cairo_surface_flush (painter->tile);
-  blend_tile (painter, area);
-  cairo_surface_mark_dirty (painter->tile);
+  gst_buffer_add_video_meta (buffer, GST_VIDEO_FRAME_FLAG_NONE,
+      GST_VIDEO_OVERLAY_COMPOSITION_FORMAT_RGB, (guint) width, (guint) height);
+  return gst_video_overlay_rectangle_new_raw (buffer, area.x, area.y,
+      (guint) area.width, (guint) area.height,
+      GST_VIDEO_OVERLAY_FORMAT_FLAG_PREMULTIPLIED_ALPHA);
+}
+
+static void
+free_stamps (gpointer stamps)
+{
+  for (guint i = 0; i < HEIF_STAMP_PHASES; i++)
+    g_clear_pointer (&((Stamps *) stamps)->by_phase[i], heif_stamp_free);
+  g_free (stamps);
+}
+
+static void
+blend (const HeifImage *frame, GstVideoOverlayRectangle *patch, HeifArea area)
+{
+  Stamps *stamps =
+      gst_mini_object_get_qdata (GST_MINI_OBJECT (patch), stamps_quark ());
+  GstMapInfo map;
+
+  if (!stamps) {
+    stamps = g_new0 (Stamps, 1);
+    gst_mini_object_set_qdata (
+        GST_MINI_OBJECT (patch), stamps_quark (), stamps, free_stamps);
+  }
+
+  HeifStamp **stamp =
+      &stamps->by_phase[heif_stamp_phase (frame, area.x, area.y)];
+  GstBuffer *pixels = *stamp
+      ? NULL
+      : gst_video_overlay_rectangle_get_pixels_unscaled_raw (
+            patch, GST_VIDEO_OVERLAY_FORMAT_FLAG_PREMULTIPLIED_ALPHA);
+  if (pixels && gst_buffer_map (pixels, &map, GST_MAP_READ)) {
+    *stamp = heif_stamp_new (frame,
+        &(HeifGraphic){
+            map.data, (gsize) area.width * 4, area.width, area.height },
+        area.x, area.y);
+    gst_buffer_unmap (pixels, &map);
+  }
+  if (*stamp)
+    heif_stamp_apply (*stamp, frame, area.x, area.y);
 }
 
 void
-gst_heif_painter_paint (GstHeifPainter *painter, GstHeifBox box,
-    GstHeifDrawFunc draw, gconstpointer data, gdouble effort)
+gst_heif_painter_put (const GstHeifPainter *painter,
+    GstVideoOverlayRectangle *patch, gint dx, gint dy)
 {
-  gint left = (gint) floor (CLAMP (box.left, 0, painter->frame->width));
-  gint top = (gint) floor (CLAMP (box.top, 0, painter->frame->height));
-  gint right = (gint) ceil (CLAMP (box.right, 0, painter->frame->width));
-  gint bottom = (gint) ceil (CLAMP (box.bottom, 0, painter->frame->height));
+  gint x = 0;
+  gint y = 0;
+  guint width = 0;
+  guint height = 0;
 
-  /* Tiles end on multiples of their size, so that none splits a chroma sample.
-   */
-  for (gint y = top; y < bottom; y = (y / TILE + 1) * TILE) {
-    for (gint x = left; x < right; x = (x / TILE + 1) * TILE) {
-      HeifArea area = { x, y, MIN ((x / TILE + 1) * TILE, right) - x,
-        MIN ((y / TILE + 1) * TILE, bottom) - y };
-
-      if (!gst_heif_painter_spend (painter, effort + area.width * area.height))
-        return;
-      paint_tile (painter, area, draw, data);
-    }
+  gst_video_overlay_rectangle_get_render_rectangle (
+      patch, &x, &y, &width, &height);
+  if (!painter->composition) {
+    blend (painter->frame, patch,
+        (HeifArea){ x + dx, y + dy, (gint) width, (gint) height });
+    return;
   }
+
+  /* A sink knows a patch that it has seen, and does not upload it again. */
+  g_autoptr (GstVideoOverlayRectangle) moved =
+      dx || dy ? gst_video_overlay_rectangle_copy (patch) : NULL;
+  if (moved)
+    gst_video_overlay_rectangle_set_render_rectangle (
+        moved, x + dx, y + dy, width, height);
+  gst_video_overlay_composition_add_rectangle (
+      painter->composition, moved ? moved : patch);
+}
+
+void
+gst_heif_painter_paint (GstHeifPainter *painter, HeifEdges box,
+    GstHeifDrawFunc draw, gconstpointer data, gdouble effort, GPtrArray *kept)
+{
+  HeifArea area = gst_heif_painter_area (painter, box);
+  /* What the sink gets, or what is kept, stays in memory. */
+  gdouble weight =
+      painter->scale * painter->scale * (painter->composition || kept ? 4 : 1);
+
+  for (HeifArea tile = { 0 }; gst_heif_next_tile (area, &tile) &&
+       gst_heif_painter_spend (
+           painter, effort + weight * tile.width * tile.height);) {
+    g_autoptr (GstVideoOverlayRectangle) patch =
+        gst_heif_painter_make (painter, tile, draw, data);
+
+    gst_heif_painter_put (painter, patch, 0, 0);
+    if (kept)
+      g_ptr_array_add (kept, g_steal_pointer (&patch));
+  }
+}
+
+static void
+draw_color (cairo_t *cairo, G_GNUC_UNUSED HeifArea area, gconstpointer color)
+{
+  gst_heif_set_color (cairo, *(const guint32 *) color);
+  cairo_paint (cairo);
+}
+
+void
+gst_heif_painter_fill (GstHeifPainter *painter, HeifEdges box, guint32 color)
+{
+  HeifArea area = gst_heif_painter_area (painter, box);
+
+  if (painter->composition || painter->frame->planes[HEIF_ALPHA].data)
+    gst_heif_painter_paint (
+        painter, box, draw_color, &color, FILL_EFFORT, NULL);
+  else if (area.width > 0 && area.height > 0 &&
+      gst_heif_painter_spend (
+          painter, FILL_EFFORT + (gdouble) area.width * area.height / 8))
+    heif_stamp_rectangle (painter->frame, area, color);
+}
+
+/* Fonts take long to find, so that waits until there is something to write. */
+static PangoContext *
+context_new (const gchar *font_desc)
+{
+  g_autoptr (PangoFontMap) fonts = pango_cairo_font_map_new ();
+  PangoContext *context = pango_font_map_create_context (fonts);
+  PangoFontDescription *font =
+      pango_font_description_from_string (font_desc ? font_desc : "Sans Bold");
+  cairo_font_options_t *options = cairo_font_options_create ();
+
+  cairo_font_options_set_antialias (options, CAIRO_ANTIALIAS_GRAY);
+  cairo_font_options_set_hint_style (options, CAIRO_HINT_STYLE_NONE);
+  pango_cairo_context_set_font_options (context, options);
+  if (!pango_font_description_get_family (font))
+    pango_font_description_set_family_static (font, "Sans");
+  pango_context_set_font_description (context, font);
+  cairo_font_options_destroy (options);
+  pango_font_description_free (font);
+  return context;
 }
 
 PangoLayout *
 gst_heif_painter_layout (
-    const GstHeifPainter *painter, const gchar *text, glong most_characters)
+    GstHeifPainter *painter, const gchar *text, glong most_characters)
 {
-  PangoLayout *layout = pango_layout_new (painter->context);
   const gchar *end = text;
 
+  if (!painter->context)
+    painter->context = context_new (painter->look.font_desc);
   for (glong i = 0; i < most_characters && *end; i++)
     end = g_utf8_next_char (end);
   while (end > text && g_ascii_isspace (end[-1]))
     end--;
+
+  PangoLayout *layout = pango_layout_new (painter->context);
   pango_layout_set_text (layout, text, (gint) (end - text));
-  pango_layout_set_font_description (layout, painter->font);
+  pango_layout_set_font_description (
+      layout, pango_context_get_font_description (painter->context));
   return layout;
 }
 

@@ -1,68 +1,78 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Draws with Cairo and Pango straight into a video frame, a small tile at a
- * time. */
+/* Draws with Cairo and Pango in patches, which are blended into a frame or
+ * handed to the sink. */
 
 #pragma once
 
 #include <pango/pangocairo.h>
 
 #include "format/heif-error.h"
+#include "format/heif-mask.h"
+#include "gstheiflook.h"
 #include "picture/heif-image.h"
 
-typedef enum
-{
-  GST_HEIF_REGION_STYLE_OUTLINE,
-  GST_HEIF_REGION_STYLE_FILL,
-} GstHeifRegionStyle;
-
-/* Colours are ARGB. */
+/* It lasts while the size and format of the frames and the look stay the same.
+ */
 typedef struct
 {
-  gboolean text;
-  gboolean regions;
-  gboolean labels;
-  GstHeifRegionStyle region_style;
-  guint32 region_color; /* 0: one of its own for each */
-  guint line_width; /* 0: to suit the frame */
-  guint32 text_color;
-} GstHeifLook;
-
-typedef struct
-{
-  gdouble left;
-  gdouble top;
-  gdouble right;
-  gdouble bottom;
-} GstHeifBox;
-
-typedef struct
-{
-  const HeifImage *frame;
+  gint width;
+  gint height;
+  gdouble scale; /* pixels of a patch for each of the frame */
   GstHeifLook look;
-  PangoContext *context;
-  const PangoFontDescription *font;
-  cairo_surface_t *tile;
+  PangoContext *context; /* NULL until it is needed */
+  GHashTable *labels; /* patches, by colour and text */
+  gsize label_pixels;
+  GPtrArray *lettered; /* the HeifText that were drawn last */
+  GPtrArray *lettering; /* and their patches */
+  GPtrArray *warnings; /* borrowed */
+
+  /* For one frame. Patches go into `frame` if `composition` is NULL. */
+  const HeifImage *frame;
+  GstVideoOverlayComposition *composition;
   gdouble effort_left; /* in pixels, so that no file makes one frame take for
                           ever */
-  GPtrArray *warnings;
 } GstHeifPainter;
 
-typedef void (*GstHeifDrawFunc) (cairo_t *cairo, gconstpointer data);
-
-cairo_surface_t *gst_heif_painter_tile_new (void);
+GstHeifPainter *gst_heif_painter_new (gint width, gint height, gdouble scale,
+    const GstHeifLook *look, GPtrArray *warnings);
+void gst_heif_painter_free (GstHeifPainter *painter);
+void gst_heif_painter_begin (GstHeifPainter *painter, const HeifImage *frame,
+    GstVideoOverlayComposition *composition);
 
 /* FALSE, with a warning, once the frame's effort is spent. */
 gboolean gst_heif_painter_spend (GstHeifPainter *painter, gdouble effort);
 
-/* @draw works in the frame's pixels, and is clipped to @box. @effort is what
- * one call of it costs. */
-void gst_heif_painter_paint (GstHeifPainter *painter, GstHeifBox box,
-    GstHeifDrawFunc draw, gconstpointer data, gdouble effort);
+/* The whole pixels of the frame that @box touches. */
+HeifArea gst_heif_painter_area (const GstHeifPainter *painter, HeifEdges box);
+
+/* Cairo's surfaces are limited, so a large @area goes in tiles. This steps
+ * through them from a @tile of all zeros. */
+gboolean gst_heif_next_tile (HeifArea area, HeifArea *tile);
+
+/* It works in the frame's pixels, and is clipped to @area. */
+typedef void (*GstHeifDrawFunc) (
+    cairo_t *cairo, HeifArea area, gconstpointer data);
+
+/* An array that owns its patches, which are GstVideoOverlayRectangle. */
+GPtrArray *gst_heif_patches_new (void);
+GstVideoOverlayRectangle *gst_heif_painter_make (const GstHeifPainter *painter,
+    HeifArea area, GstHeifDrawFunc draw, gconstpointer data);
+
+/* Shows @patch, moved by so much from where it was made. */
+void gst_heif_painter_put (const GstHeifPainter *painter,
+    GstVideoOverlayRectangle *patch, gint dx, gint dy);
+
+/* Makes and shows the patches of @box. @effort is what one call of @draw costs.
+ * @kept gets them, unless it is NULL. */
+void gst_heif_painter_paint (GstHeifPainter *painter, HeifEdges box,
+    GstHeifDrawFunc draw, gconstpointer data, gdouble effort, GPtrArray *kept);
+void gst_heif_painter_fill (
+    GstHeifPainter *painter, HeifEdges box, guint32 color);
 
 /* A layout of the start of @text, which is never taken for markup. Its size is
  * yet to be set. */
 PangoLayout *gst_heif_painter_layout (
-    const GstHeifPainter *painter, const gchar *text, glong most_characters);
+    GstHeifPainter *painter, const gchar *text, glong most_characters);
 void gst_heif_layout_set_size (PangoLayout *layout, gdouble pixels);
 
 void gst_heif_set_color (cairo_t *cairo, guint32 color);

@@ -4,29 +4,12 @@
 #include "config.h"
 
 #include "gstheifdraw.h"
+#include "gstheifoutlet.h"
 #include "gstheifsync.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
-
-#define DEFAULT_FONT "Sans Bold"
-/* A frame may cost as much as covering it this often, and a small one no less
- * than a large. */
-#define EFFORT_IN_FRAMES 32
-#define LEAST_EFFORT 2e8
-
-enum
-{
-  PROP_TEXT = 1,
-  PROP_REGIONS,
-  PROP_LABELS,
-  PROP_REGION_STYLE,
-  PROP_REGION_COLOR,
-  PROP_LINE_WIDTH,
-  PROP_FONT_DESC,
-  PROP_TEXT_COLOR,
-};
 
 G_DECLARE_FINAL_TYPE (
     GstHeifRender, gst_heif_render, GST, HEIF_RENDER, GstElement)
@@ -37,17 +20,14 @@ struct _GstHeifRender
   GstPad *sinkpad;
   GstPad *srcpad;
   GstHeifSync sync;
+  GstHeifLook look; /* under the object lock */
 
-  /* Under the object lock. */
-  GstHeifLook look;
-  gchar *font_desc;
-
-  GstVideoInfo info;
+  GstHeifOutlet outlet;
   GstSegment segment;
   gboolean knows_liveness;
-  gboolean live;
-  PangoContext *context;
-  cairo_surface_t *tile;
+  gboolean is_live;
+  GstClockTime upstream_latency;
+  GstHeifPainter *painter;
   GPtrArray *warnings; /* each is posted once */
   guint warnings_posted;
 };
@@ -58,133 +38,225 @@ static GstStaticPadTemplate annotation_templates[] = {
   GST_HEIF_ANNOTATION_TEMPLATES
 };
 
-static GType
-region_style_get_type (void)
+static GstHeifLook
+look_of (GstHeifRender *self)
 {
-  static const GEnumValue values[] = { { GST_HEIF_REGION_STYLE_OUTLINE,
-                                           "A line along the edge", "outline" },
-    { GST_HEIF_REGION_STYLE_FILL, "Filled with colour", "fill" },
-    { 0, NULL, NULL } };
-  static gsize type = 0;
-
-  if (g_once_init_enter (&type))
-    g_once_init_leave (
-        &type, g_enum_register_static ("GstHeifRegionStyle", values));
-  return type;
-}
-
-/* Fonts take long to find, so that waits until there is something to draw. */
-static void
-prepare_drawing (GstHeifRender *self)
-{
-  if (self->context)
-    return;
-
-  g_autoptr (PangoFontMap) fonts = pango_cairo_font_map_new ();
-  cairo_font_options_t *options = cairo_font_options_create ();
-
-  self->tile = gst_heif_painter_tile_new ();
-  self->context = pango_font_map_create_context (fonts);
-  cairo_font_options_set_antialias (options, CAIRO_ANTIALIAS_GRAY);
-  cairo_font_options_set_hint_style (options, CAIRO_HINT_STYLE_NONE);
-  pango_cairo_context_set_font_options (self->context, options);
-  cairo_font_options_destroy (options);
-}
-
-static gboolean
-draw (GstHeifRender *self, GstBuffer *buffer,
-    const HeifAnnotations *annotations, const GstHeifLook *look)
-{
-  GstVideoFrame frame;
-  HeifImage image;
-
-  if (!gst_video_frame_map (&frame, &self->info, buffer,
-          GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF))
-    return FALSE;
-  heif_image_wrap (&image, &frame);
-  prepare_drawing (self);
-
-  GST_OBJECT_LOCK (self);
-  PangoFontDescription *font = pango_font_description_from_string (
-      self->font_desc ? self->font_desc : DEFAULT_FONT);
-  GST_OBJECT_UNLOCK (self);
-
-  GstHeifPainter painter = { &image, *look, self->context, font, self->tile,
-    MAX (EFFORT_IN_FRAMES * (gdouble) image.width * image.height, LEAST_EFFORT),
-    self->warnings };
-  if (look->regions)
-    gst_heif_draw_regions (&painter, annotations->regions);
-  if (look->text)
-    gst_heif_draw_texts (&painter, annotations->texts);
-  pango_font_description_free (font);
-  gst_video_frame_unmap (&frame);
-
-  for (; self->warnings_posted < self->warnings->len; self->warnings_posted++)
-    gst_heif_post_warning (GST_ELEMENT (self), "%s",
-        (const gchar *) self->warnings->pdata[self->warnings_posted]);
-  return TRUE;
-}
-
-/* Live video cannot wait for its annotations. */
-static gboolean
-is_live (GstHeifRender *self)
-{
-  if (!self->knows_liveness) {
-    g_autoptr (GstQuery) query = gst_query_new_latency ();
-
-    self->live = FALSE;
-    if (gst_pad_peer_query (self->sinkpad, query))
-      gst_query_parse_latency (query, &self->live, NULL, NULL);
-    self->knows_liveness = TRUE;
-  }
-  return self->live;
-}
-
-static GstClockTime
-running_time_of (const GstHeifRender *self, GstBuffer *buffer)
-{
-  if (self->segment.format != GST_FORMAT_TIME ||
-      !GST_BUFFER_PTS_IS_VALID (buffer))
-    return GST_CLOCK_TIME_NONE;
-  return gst_segment_to_running_time (&self->segment, GST_FORMAT_TIME,
-      MAX (GST_BUFFER_PTS (buffer), self->segment.start));
-}
-
-static GstFlowReturn
-chain (G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *input)
-{
-  GstHeifRender *self = GST_HEIF_RENDER (parent);
-  g_autoptr (GstBuffer) buffer = input;
-  g_autoptr (HeifAnnotations) carried = heif_annotations_new ();
-  g_autoptr (HeifAnnotations) all = heif_annotations_new ();
-
-  if (self->info.width == 0)
-    return GST_FLOW_NOT_NEGOTIATED;
-
-  gst_heif_annotations_add_metas (carried, buffer);
-  heif_annotations_merge (
-      all, carried, (guint) self->info.width, (guint) self->info.height);
-  if (!gst_heif_sync_collect (&self->sync, running_time_of (self, buffer),
-          !is_live (self), all, (guint) self->info.width,
-          (guint) self->info.height))
-    return GST_FLOW_FLUSHING;
-
   GST_OBJECT_LOCK (self);
   GstHeifLook look = self->look;
   GST_OBJECT_UNLOCK (self);
+  return look;
+}
 
-  if ((look.text && all->texts->len > 0) ||
-      (look.regions && all->regions->len > 0)) {
-    buffer = gst_buffer_make_writable (buffer);
-    if (!draw (self, buffer, all, &look)) {
-      GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-          ("the video frame cannot be written to, or is smaller than its caps "
-           "say"),
-          (NULL));
-      return GST_FLOW_ERROR;
-    }
+static gboolean
+negotiate (GstHeifRender *self, GstCaps *caps)
+{
+  gst_pad_check_reconfigure (self->srcpad);
+  g_clear_pointer (&self->painter, gst_heif_painter_free);
+  if (caps && gst_heif_outlet_negotiate (&self->outlet, self->srcpad, caps))
+    return TRUE;
+  gst_pad_mark_reconfigure (self->srcpad);
+  return FALSE;
+}
+
+/* Upstream's own patches stay under ours. */
+static GstVideoOverlayComposition *
+take_composition (GstBuffer *buffer)
+{
+  GstVideoOverlayCompositionMeta *meta =
+      gst_buffer_get_video_overlay_composition_meta (buffer);
+  GstVideoOverlayComposition *composition =
+      meta && gst_video_overlay_composition_n_rectangles (meta->overlay) > 0
+      ? gst_video_overlay_composition_copy (meta->overlay)
+      : gst_video_overlay_composition_new (NULL);
+
+  if (meta)
+    gst_buffer_remove_video_overlay_composition_meta (buffer, meta);
+  return composition;
+}
+
+/* @hidden are the regions to redact, and NULL hides the whole frame. */
+static gboolean
+draw (GstHeifRender *self, GstBuffer *buffer,
+    const HeifAnnotations *annotations, const GPtrArray *hidden,
+    const GstHeifLook *look, GError **error)
+{
+  const GstHeifOutlet *outlet = &self->outlet;
+  gboolean redacts =
+      gst_heif_look_redacts (look) && (!hidden || hidden->len > 0);
+  gboolean maps = redacts || !outlet->attaches;
+  GstVideoFrame frame;
+  HeifImage image;
+
+  if (maps && !outlet->can_blend)
+    return heif_fail (error, UNSUPPORTED,
+        "frames of this kind cannot be changed; put videoconvert, or a "
+        "download to system memory, before heifrender");
+
+  g_autoptr (GstVideoOverlayComposition) composition =
+      outlet->attaches ? take_composition (buffer) : NULL;
+  if (maps &&
+      ((!gst_buffer_get_video_meta (buffer) &&
+           gst_buffer_get_size (buffer) < outlet->info.size) ||
+          !gst_video_frame_map (&frame, &outlet->info, buffer,
+              GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)))
+    return heif_fail (error, MALFORMED,
+        "the video frame cannot be written to, or is smaller than its caps "
+        "say");
+  if (maps) {
+    heif_image_wrap (&image, &frame);
+    image.width = outlet->info.width;
+    image.height = outlet->info.height;
   }
-  return gst_pad_push (self->srcpad, g_steal_pointer (&buffer));
+
+  if (self->painter && self->painter->look.serial != look->serial)
+    g_clear_pointer (&self->painter, gst_heif_painter_free);
+  if (!self->painter)
+    self->painter =
+        gst_heif_painter_new (outlet->info.width, outlet->info.height,
+            outlet->attaches ? outlet->scale : 1, look, self->warnings);
+  gst_heif_painter_begin (self->painter, maps ? &image : NULL, composition);
+
+  gboolean safe = !redacts || gst_heif_redact (self->painter, hidden, error);
+  if (look->regions && !gst_heif_look_redacts (look))
+    gst_heif_draw_regions (self->painter, annotations->regions);
+  if (look->text)
+    gst_heif_draw_texts (self->painter, annotations->texts);
+
+  if (maps)
+    gst_video_frame_unmap (&frame);
+  if (composition &&
+      gst_video_overlay_composition_n_rectangles (composition) > 0)
+    gst_buffer_add_video_overlay_composition_meta (buffer, composition);
+  return safe;
+}
+
+static void
+learn_liveness (GstHeifRender *self)
+{
+  g_autoptr (GstQuery) query =
+      self->knows_liveness ? NULL : gst_query_new_latency ();
+
+  if (!query)
+    return;
+  self->is_live = FALSE;
+  self->upstream_latency = 0;
+  if (gst_pad_peer_query (self->sinkpad, query))
+    gst_query_parse_latency (
+        query, &self->is_live, &self->upstream_latency, NULL);
+  self->knows_liveness = TRUE;
+}
+
+/* The monotonic time at which a live frame must go on. */
+static gint64
+live_deadline (GstHeifRender *self, GstClockTime time, guint latency)
+{
+  GstClockTime now = latency > 0
+      ? gst_element_get_current_running_time (GST_ELEMENT (self))
+      : GST_CLOCK_TIME_NONE;
+
+  if (!GST_CLOCK_TIME_IS_VALID (now) || !GST_CLOCK_TIME_IS_VALID (time))
+    return 0;
+
+  gint64 ahead = MIN (GST_CLOCK_DIFF (now, time + self->upstream_latency), 0) /
+      (gint64) GST_USECOND;
+  return g_get_monotonic_time () + ahead + latency * G_TIME_SPAN_MILLISECOND;
+}
+
+static GstHeifRequest
+request_for (GstHeifRender *self, GstBuffer *buffer, const GstHeifLook *look)
+{
+  GstClockTime time = self->segment.format == GST_FORMAT_TIME &&
+          GST_BUFFER_PTS_IS_VALID (buffer)
+      ? gst_segment_to_running_time (&self->segment, GST_FORMAT_TIME,
+            MAX (GST_BUFFER_PTS (buffer), self->segment.start))
+      : GST_CLOCK_TIME_NONE;
+  GstClockTime slack =
+      (GstClockTime) heif_cue_slack ((gint64) GST_BUFFER_DURATION (buffer));
+
+  learn_liveness (self);
+  /* The slack is later in the stream, which is earlier when it runs backwards.
+   */
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    time = self->segment.rate > 0
+        ? time + (GstClockTime) ((gdouble) slack / self->segment.rate)
+        : time -
+            MIN (time, (GstClockTime) ((gdouble) slack / -self->segment.rate));
+  return (GstHeifRequest){ .time = time,
+    .is_live = self->is_live,
+    .needs_regions = gst_heif_look_redacts (look),
+    .live_deadline = live_deadline (self, time, look->latency),
+    .timeout = look->timeout * G_TIME_SPAN_MILLISECOND,
+    .warnings = self->warnings };
+}
+
+static GstFlowReturn
+annotate (GstHeifRender *self, GstBuffer **buffer, GError **error)
+{
+  const GstVideoInfo *info = &self->outlet.info;
+  GstHeifLook look = look_of (self);
+  GstHeifRequest request = request_for (self, *buffer, &look);
+  g_auto (GstHeifUpstream) upstream = { self->sinkpad, NULL };
+  g_autoptr (HeifAnnotations) all = gst_heif_annotations_of_picture (
+      *buffer, info->width, info->height, &upstream);
+
+  if (!all)
+    all = heif_annotations_new ();
+  request.upstream = &upstream;
+  if (!gst_heif_sync_collect (&self->sync, &request, all))
+    return GST_FLOW_FLUSHING;
+  heif_annotations_settle (all, (guint32) info->width, (guint32) info->height);
+
+  if (request.needs_regions && all->fault) {
+    heif_set_error (
+        error, MALFORMED, "its regions could not all be read: %s", all->fault);
+    return GST_FLOW_ERROR;
+  }
+  if (request.is_unknown)
+    heif_warn (self->warnings,
+        "Whole frames are obscured, since a live stream has not said in time "
+        "where their regions are; the property latency gives it longer");
+
+  gboolean hides_all =
+      request.needs_regions && (request.is_unknown || all->pending);
+  if (!hides_all && !(look.text && all->texts->len > 0) &&
+      !(look.regions && all->regions->len > 0))
+    return GST_FLOW_OK;
+  *buffer = gst_buffer_make_writable (*buffer);
+  return draw (
+             self, *buffer, all, hides_all ? NULL : all->regions, &look, error)
+      ? GST_FLOW_OK
+      : GST_FLOW_ERROR;
+}
+
+static GstFlowReturn
+chain (GstPad *pad, GstObject *parent, GstBuffer *taken)
+{
+  GstHeifRender *self = GST_HEIF_RENDER (parent);
+  g_autoptr (GstBuffer) buffer = taken;
+  g_autoptr (GError) error = NULL;
+
+  if (gst_pad_needs_reconfigure (self->srcpad) ||
+      self->outlet.info.width == 0) {
+    g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
+
+    if (!negotiate (self, caps))
+      return GST_PAD_IS_FLUSHING (self->srcpad) ? GST_FLOW_FLUSHING
+                                                : GST_FLOW_NOT_NEGOTIATED;
+  }
+
+  GstFlowReturn flow = annotate (self, &buffer, &error);
+  for (; self->warnings_posted < self->warnings->len; self->warnings_posted++)
+    gst_heif_post_warning (GST_ELEMENT (self), "%s",
+        (const gchar *) self->warnings->pdata[self->warnings_posted]);
+  if (error) {
+    g_prefix_error (&error,
+        "The frame at %" GST_TIME_FORMAT " is not passed on: ",
+        GST_TIME_ARGS (GST_BUFFER_PTS (buffer)));
+    gst_heif_post_error (GST_ELEMENT (self), error);
+  }
+  return flow == GST_FLOW_OK
+      ? gst_pad_push (self->srcpad, g_steal_pointer (&buffer))
+      : flow;
 }
 
 static gboolean
@@ -194,11 +266,13 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstCaps *caps = NULL;
 
   switch (GST_EVENT_TYPE (event)) {
-    case GST_EVENT_CAPS:
+    case GST_EVENT_CAPS: {
       gst_event_parse_caps (event, &caps);
-      if (!gst_video_info_from_caps (&self->info, caps))
-        gst_video_info_init (&self->info);
-      break;
+
+      gboolean negotiated = negotiate (self, caps);
+      gst_event_unref (event);
+      return negotiated;
+    }
     case GST_EVENT_SEGMENT:
       gst_event_copy_segment (event, &self->segment);
       break;
@@ -220,43 +294,63 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 }
 
 static gboolean
-seek_annotations (GstElement *element, GstPad *pad, gpointer event)
+src_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
-  if (pad != GST_HEIF_RENDER (element)->sinkpad)
-    gst_pad_push_event (pad, gst_event_ref (event));
-  return TRUE;
+  GstHeifRender *self = GST_HEIF_RENDER (parent);
+
+  return GST_EVENT_TYPE (event) == GST_EVENT_SEEK
+      ? gst_heif_sync_seek (&self->sync, self->sinkpad, event)
+      : gst_pad_event_default (pad, parent, event);
+}
+
+static void
+add_latency (GstHeifRender *self, GstQuery *query)
+{
+  GstClockTime own = look_of (self).latency * GST_MSECOND;
+  GstClockTime least = 0;
+  GstClockTime most = 0;
+  gboolean is_live = FALSE;
+
+  gst_query_parse_latency (query, &is_live, &least, &most);
+  gst_query_set_latency (query, is_live, least + own,
+      GST_CLOCK_TIME_IS_VALID (most) ? most + own : most);
 }
 
 static gboolean
-src_event (GstPad *pad, GstObject *parent, GstEvent *event)
+query_video (GstPad *pad, GstObject *parent, GstQuery *query)
 {
-  if (GST_EVENT_TYPE (event) != GST_EVENT_SEEK)
-    return gst_pad_event_default (pad, parent, event);
-
   GstHeifRender *self = GST_HEIF_RENDER (parent);
-  g_autoptr (GstEvent) seek = gst_event_ref (event);
+  guint index = 0;
 
-  GstSeekFlags flags = GST_SEEK_FLAG_NONE;
-  gst_event_parse_seek (seek, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
-  gst_heif_sync_set_seeking (&self->sync, (flags & GST_SEEK_FLAG_FLUSH) != 0);
-  gboolean done = gst_pad_push_event (self->sinkpad, event);
-  if (done)
-    gst_element_foreach_sink_pad (GST_ELEMENT (self), seek_annotations, seek);
-  gst_heif_sync_set_seeking (&self->sync, FALSE);
-  return done;
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS) {
+    g_autoptr (GstCaps) caps = gst_heif_outlet_query_caps (
+        pad == self->srcpad ? self->sinkpad : self->srcpad);
+
+    gst_heif_offer_caps (query, caps);
+    return TRUE;
+  }
+  if (!gst_pad_query_default (pad, parent, query))
+    return FALSE;
+  if (GST_QUERY_TYPE (query) == GST_QUERY_LATENCY)
+    add_latency (self, query);
+  /* A crop that is left to the sink would move the picture under the drawing.
+   */
+  if (GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION &&
+      gst_query_find_allocation_meta (
+          query, GST_VIDEO_CROP_META_API_TYPE, &index))
+    gst_query_remove_nth_allocation_meta (query, index);
+  return TRUE;
 }
 
 static GstIterator *
 iterate_links (GstPad *pad, GstObject *parent)
 {
   GstHeifRender *self = GST_HEIF_RENDER (parent);
-  GValue other = G_VALUE_INIT;
+  g_auto (GValue) other = G_VALUE_INIT;
 
   g_value_set_object (g_value_init (&other, GST_TYPE_PAD),
       pad == self->srcpad ? self->sinkpad : self->srcpad);
-  GstIterator *iterator = gst_iterator_new_single (GST_TYPE_PAD, &other);
-  g_value_unset (&other);
-  return iterator;
+  return gst_iterator_new_single (GST_TYPE_PAD, &other);
 }
 
 static gboolean
@@ -295,10 +389,9 @@ release_pad (GstElement *element, GstPad *pad)
 static void
 reset (GstHeifRender *self)
 {
-  gst_video_info_init (&self->info);
+  gst_video_info_init (&self->outlet.info);
   gst_segment_init (&self->segment, GST_FORMAT_TIME);
-  g_clear_object (&self->context);
-  g_clear_pointer (&self->tile, cairo_surface_destroy);
+  g_clear_pointer (&self->painter, gst_heif_painter_free);
   g_ptr_array_set_size (self->warnings, 0);
   self->warnings_posted = 0;
 }
@@ -318,73 +411,25 @@ static void
 set_property (GObject *object, guint id, const GValue *value,
     G_GNUC_UNUSED GParamSpec *spec)
 {
-  GstHeifRender *self = GST_HEIF_RENDER (object);
+  GstHeifLook *look = &GST_HEIF_RENDER (object)->look;
 
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_TEXT:
-      self->look.text = g_value_get_boolean (value);
-      break;
-    case PROP_REGIONS:
-      self->look.regions = g_value_get_boolean (value);
-      break;
-    case PROP_LABELS:
-      self->look.labels = g_value_get_boolean (value);
-      break;
-    case PROP_REGION_STYLE:
-      self->look.region_style = (GstHeifRegionStyle) g_value_get_enum (value);
-      break;
-    case PROP_REGION_COLOR:
-      self->look.region_color = g_value_get_uint (value);
-      break;
-    case PROP_LINE_WIDTH:
-      self->look.line_width = g_value_get_uint (value);
-      break;
-    case PROP_TEXT_COLOR:
-      self->look.text_color = g_value_get_uint (value);
-      break;
-    default:
-      g_free (self->font_desc);
-      self->font_desc = g_value_dup_string (value);
-      break;
-  }
-  GST_OBJECT_UNLOCK (self);
+  GST_OBJECT_LOCK (object);
+  guint latency = look->latency;
+  gst_heif_look_set (look, id, value);
+  gboolean changes_latency = look->latency != latency;
+  GST_OBJECT_UNLOCK (object);
+  if (changes_latency)
+    gst_element_post_message (
+        GST_ELEMENT (object), gst_message_new_latency (GST_OBJECT (object)));
 }
 
 static void
 get_property (
     GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
-  GstHeifRender *self = GST_HEIF_RENDER (object);
+  GstHeifLook look = look_of (GST_HEIF_RENDER (object));
 
-  GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_TEXT:
-      g_value_set_boolean (value, self->look.text);
-      break;
-    case PROP_REGIONS:
-      g_value_set_boolean (value, self->look.regions);
-      break;
-    case PROP_LABELS:
-      g_value_set_boolean (value, self->look.labels);
-      break;
-    case PROP_REGION_STYLE:
-      g_value_set_enum (value, (gint) self->look.region_style);
-      break;
-    case PROP_REGION_COLOR:
-      g_value_set_uint (value, self->look.region_color);
-      break;
-    case PROP_LINE_WIDTH:
-      g_value_set_uint (value, self->look.line_width);
-      break;
-    case PROP_TEXT_COLOR:
-      g_value_set_uint (value, self->look.text_color);
-      break;
-    default:
-      g_value_set_string (value, self->font_desc);
-      break;
-  }
-  GST_OBJECT_UNLOCK (self);
+  gst_heif_look_get (&look, id, value);
 }
 
 static void
@@ -394,44 +439,7 @@ finalize (GObject *object)
 
   gst_heif_sync_finalize (&self->sync);
   g_ptr_array_unref (self->warnings);
-  g_free (self->font_desc);
   G_OBJECT_CLASS (gst_heif_render_parent_class)->finalize (object);
-}
-
-static void
-install_properties (GObjectClass *klass)
-{
-  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_CONSTRUCT |
-      G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
-
-  g_object_class_install_property (klass, PROP_TEXT,
-      g_param_spec_boolean ("text", "Text", "Draw texts", TRUE, flags));
-  g_object_class_install_property (klass, PROP_REGIONS,
-      g_param_spec_boolean ("regions", "Regions", "Draw regions", TRUE, flags));
-  g_object_class_install_property (klass, PROP_LABELS,
-      g_param_spec_boolean (
-          "labels", "Labels", "Draw the labels of regions", TRUE, flags));
-  g_object_class_install_property (klass, PROP_REGION_STYLE,
-      g_param_spec_enum ("region-style", "Region style",
-          "How regions are drawn", region_style_get_type (),
-          GST_HEIF_REGION_STYLE_OUTLINE, flags));
-  g_object_class_install_property (klass, PROP_REGION_COLOR,
-      g_param_spec_uint ("region-color", "Region color",
-          "Color of regions as 0xAARRGGBB (0: each gets its own, by its id or "
-          "label)",
-          0, G_MAXUINT32, 0, flags));
-  g_object_class_install_property (klass, PROP_LINE_WIDTH,
-      g_param_spec_uint ("line-width", "Line width",
-          "Width of outlines in pixels (0: to suit the size of the frame)", 0,
-          1000, 0, flags));
-  g_object_class_install_property (klass, PROP_FONT_DESC,
-      g_param_spec_string ("font-desc", "Font description",
-          "Pango font for texts and labels. A size in it, in pixels, replaces "
-          "fitting a text to its box",
-          DEFAULT_FONT, flags));
-  g_object_class_install_property (klass, PROP_TEXT_COLOR,
-      g_param_spec_uint ("text-color", "Text color",
-          "Color of texts as 0xAARRGGBB", 0, G_MAXUINT32, 0xffffffff, flags));
 }
 
 static void
@@ -439,7 +447,7 @@ gst_heif_render_class_init (GstHeifRenderClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  g_autoptr (GstCaps) raw_caps = heif_image_wrappable_caps ();
+  g_autoptr (GstCaps) raw_caps = gst_heif_outlet_template_caps ();
 
   object_class->set_property = set_property;
   object_class->get_property = get_property;
@@ -447,8 +455,8 @@ gst_heif_render_class_init (GstHeifRenderClass *klass)
   element_class->change_state = change_state;
   element_class->request_new_pad = request_new_pad;
   element_class->release_pad = release_pad;
+  gst_heif_look_install (object_class);
 
-  install_properties (object_class);
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new (
           "video_sink", GST_PAD_SINK, GST_PAD_ALWAYS, raw_caps));
@@ -459,7 +467,8 @@ gst_heif_render_class_init (GstHeifRenderClass *klass)
         element_class, &annotation_templates[i]);
   gst_element_class_set_static_metadata (element_class,
       "HEIF annotation renderer", "Filter/Editor/Video",
-      "Draws the texts and regions of HEIF pictures on the frames",
+      "Draws the texts and regions of HEIF pictures on the frames, or hides "
+      "the regions",
       HEIF_AUTHOR);
 }
 
@@ -471,8 +480,8 @@ add_video_pad (
       gst_element_get_pad_template (GST_ELEMENT (self), name), name);
 
   gst_pad_set_event_function (pad, on_event);
+  gst_pad_set_query_function (pad, query_video);
   gst_pad_set_iterate_internal_links_function (pad, iterate_links);
-  GST_PAD_SET_PROXY_CAPS (pad);
   GST_PAD_SET_PROXY_ALLOCATION (pad);
   gst_element_add_pad (GST_ELEMENT (self), pad);
   return pad;
@@ -485,7 +494,7 @@ gst_heif_render_init (GstHeifRender *self)
   self->srcpad = add_video_pad (self, "src", src_event);
   gst_pad_set_chain_function (self->sinkpad, chain);
   gst_pad_set_activatemode_function (self->sinkpad, activate_mode);
-  gst_heif_sync_init (&self->sync);
+  gst_heif_sync_init (&self->sync, GST_ELEMENT (self));
   self->warnings = heif_warnings_new ();
   reset (self);
 }

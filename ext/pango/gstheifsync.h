@@ -4,22 +4,22 @@
 
 #pragma once
 
-#include <gst/gst.h>
-
-#include "format/heif-annotations.h"
+#include "stream/gstheifupstream.h"
 
 typedef struct
 {
+  GstElement *element;
   GMutex lock;
   GCond changed;
   GPtrArray *inputs;
   GstClockTime video_time;
   gboolean video_flushing;
   gboolean video_ended;
+  gboolean has_given_frame; /* since the last flush */
   gboolean seeking;
 } GstHeifSync;
 
-void gst_heif_sync_init (GstHeifSync *sync);
+void gst_heif_sync_init (GstHeifSync *sync, GstElement *element);
 void gst_heif_sync_finalize (GstHeifSync *sync);
 
 /* Takes over the data and events of the sink @pad, before it is added to its
@@ -32,12 +32,25 @@ void gst_heif_sync_remove_pad (GstHeifSync *sync, GstPad *pad);
 void gst_heif_sync_set_video_flushing (GstHeifSync *sync, gboolean flushing);
 void gst_heif_sync_set_video_ended (GstHeifSync *sync, gboolean ended);
 
-/* While a seek goes from one stream to the next, a new frame must not meet old
- * annotations. */
-void gst_heif_sync_set_seeking (GstHeifSync *sync, gboolean seeking);
+/* Takes @seek to the video's pad and then to each stream. Meanwhile no new
+ * frame meets old annotations. */
+gboolean gst_heif_sync_seek (GstHeifSync *sync, GstPad *video, GstEvent *seek);
 
-/* Adds what shows at @time, with @width by @height for the default space. If
- * @waits, first waits until every stream has passed that time. FALSE when
- * flushing. */
-gboolean gst_heif_sync_collect (GstHeifSync *sync, GstClockTime time,
-    gboolean waits, HeifAnnotations *annotations, guint width, guint height);
+typedef struct
+{
+  GstClockTime time; /* none: that of the frame before */
+  gboolean is_live;
+  gboolean
+      needs_regions; /* they are worth waiting for, even from a live stream */
+  gint64 live_deadline; /* monotonic time */
+  gint64 timeout; /* microseconds; 0: none */
+  GstHeifUpstream *upstream;
+  GPtrArray *warnings;
+  gboolean is_unknown; /* set if a live stream of regions has said nothing of
+                          the frame */
+} GstHeifRequest;
+
+/* Adds what shows at the time, once the streams have passed it or the wait is
+ * over. FALSE when flushing. */
+gboolean gst_heif_sync_collect (
+    GstHeifSync *sync, GstHeifRequest *request, HeifAnnotations *annotations);

@@ -9,6 +9,8 @@ GST_DEBUG_CATEGORY_EXTERN (gst_heif_debug);
 #define GST_CAT_DEFAULT gst_heif_debug
 
 GST_TYPE_FIND_REGISTER_DECLARE (heif);
+GType gst_heif_region_motion_get_type (void);
+
 GST_ELEMENT_REGISTER_DECLARE (heifdemux);
 GST_ELEMENT_REGISTER_DECLARE (heifdec);
 GST_ELEMENT_REGISTER_DECLARE (heifmux);

@@ -4,10 +4,30 @@
 
 #include <gst/pbutils/pbutils.h>
 
+#include "format/heif-region-sample.h"
 #include "gstheifelements.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationmeta.h"
 
 GST_DEBUG_CATEGORY (gst_heif_debug);
+
+GType
+gst_heif_region_motion_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { HEIF_MOTION_NONE,
+        "Regions stand still within a sample, as the standard has it", "none" },
+    { HEIF_MOTION_EXTRAPOLATE, "Each region has its own speed", "extrapolate" },
+    { HEIF_MOTION_INTERPOLATE, "Regions move from one sample to the next",
+        "interpolate" },
+    { 0, NULL, NULL },
+  };
+  static gsize type = 0;
+
+  if (g_once_init_enter (&type))
+    g_once_init_leave (
+        &type, g_enum_register_static ("GstHeifRegionMotion", values));
+  return type;
+}
 
 static gboolean
 plugin_init (GstPlugin *plugin)

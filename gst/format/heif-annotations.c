@@ -10,7 +10,7 @@
 HeifAnnotations *
 heif_annotations_new (void)
 {
-  HeifAnnotations *annotations = g_new (HeifAnnotations, 1);
+  HeifAnnotations *annotations = g_new0 (HeifAnnotations, 1);
 
   annotations->texts = heif_texts_new ();
   annotations->regions = heif_regions_new ();
@@ -27,6 +27,7 @@ heif_annotations_free (HeifAnnotations *annotations)
   g_hash_table_unref (annotations->known_regions);
   g_ptr_array_unref (annotations->texts);
   g_ptr_array_unref (annotations->regions);
+  g_free (annotations->fault);
   g_free (annotations);
 }
 
@@ -53,32 +54,107 @@ heif_annotations_take_region (HeifAnnotations *annotations, HeifRegion *region)
 }
 
 static void
+merge_state (HeifAnnotations *annotations, const HeifAnnotations *more)
+{
+  annotations->pending |= more->pending;
+  if (!annotations->fault)
+    annotations->fault = g_strdup (more->fault);
+}
+
+void
+heif_annotations_merge (
+    HeifAnnotations *annotations, const HeifAnnotations *more)
+{
+  merge_state (annotations, more);
+  for (guint i = 0; i < more->texts->len; i++)
+    heif_annotations_take_text (
+        annotations, heif_text_copy (more->texts->pdata[i]));
+  for (guint i = 0; i < more->regions->len; i++)
+    heif_annotations_take_region (
+        annotations, heif_region_copy (more->regions->pdata[i]));
+}
+
+/* @more may be @annotations itself, whose entries have changed. */
+void
+heif_annotations_take_all (HeifAnnotations *annotations, HeifAnnotations *more)
+{
+  gsize n_texts = 0;
+  gsize n_regions = 0;
+  g_autofree gpointer *texts = g_ptr_array_steal (more->texts, &n_texts);
+  g_autofree gpointer *regions = g_ptr_array_steal (more->regions, &n_regions);
+
+  g_hash_table_remove_all (more->known_texts);
+  g_hash_table_remove_all (more->known_regions);
+  merge_state (annotations, more);
+  for (gsize i = 0; i < n_texts; i++)
+    heif_annotations_take_text (annotations, texts[i]);
+  for (gsize i = 0; i < n_regions; i++)
+    heif_annotations_take_region (annotations, regions[i]);
+}
+
+static gboolean
 default_space (
     guint32 *space_width, guint32 *space_height, guint32 width, guint32 height)
 {
-  if (*space_width == 0 || *space_height == 0) {
-    *space_width = width;
-    *space_height = height;
+  if (*space_width > 0 && *space_height > 0)
+    return FALSE;
+  *space_width = width;
+  *space_height = height;
+  return TRUE;
+}
+
+void
+heif_annotations_settle (
+    HeifAnnotations *annotations, guint32 width, guint32 height)
+{
+  gboolean changed = FALSE;
+
+  for (guint i = 0; i < annotations->texts->len; i++) {
+    HeifText *text = annotations->texts->pdata[i];
+
+    changed |= text->placed &&
+        default_space (&text->space_width, &text->space_height, width, height);
+  }
+  for (guint i = 0; i < annotations->regions->len; i++) {
+    HeifRegion *region = annotations->regions->pdata[i];
+
+    changed |= default_space (
+        &region->space_width, &region->space_height, width, height);
+  }
+  if (changed)
+    heif_annotations_take_all (annotations, annotations);
+}
+
+void
+heif_annotations_finest_space (
+    const HeifAnnotations *annotations, guint32 *width, guint32 *height)
+{
+  *width = *height = 0;
+  for (guint i = 0; i < annotations->regions->len; i++) {
+    const HeifRegion *region = annotations->regions->pdata[i];
+
+    *width = MAX (*width, region->space_width);
+    *height = MAX (*height, region->space_height);
   }
 }
 
 void
-heif_annotations_merge (HeifAnnotations *annotations,
-    const HeifAnnotations *more, guint32 width, guint32 height)
+heif_annotations_rescale_regions (
+    HeifAnnotations *annotations, guint32 width, guint32 height)
 {
-  for (guint i = 0; i < more->texts->len; i++) {
-    HeifText *text = heif_text_copy (more->texts->pdata[i]);
+  gboolean changed = FALSE;
 
-    if (text->placed)
-      default_space (&text->space_width, &text->space_height, width, height);
-    heif_annotations_take_text (annotations, text);
-  }
-  for (guint i = 0; i < more->regions->len; i++) {
-    HeifRegion *region = heif_region_copy (more->regions->pdata[i]);
+  for (guint i = 0; i < annotations->regions->len; i++) {
+    HeifRegion *region = annotations->regions->pdata[i];
 
-    default_space (&region->space_width, &region->space_height, width, height);
-    heif_annotations_take_region (annotations, region);
+    if (region->space_width > 0 &&
+        (region->space_width != width || region->space_height != height)) {
+      heif_region_rescale (region, width, height);
+      changed = TRUE;
+    }
   }
+  if (changed)
+    heif_annotations_take_all (annotations, annotations);
 }
 
 /* Narrows one side of a space to the part's share of it, and gives where that
@@ -92,86 +168,81 @@ crop_space (guint32 *side, gint64 picture, gint64 start, gint64 length)
   return (start * whole + picture / 2) / picture;
 }
 
-static void
-move_point (gint32 *x, gint32 *y, gint64 left, gint64 top)
+static gint32
+moved (gint32 position, gint64 origin)
 {
-  *x = (gint32) MAX (*x - left, G_MININT32);
-  *y = (gint32) MAX (*y - top, G_MININT32);
+  return (gint32) CLAMP (position - origin, G_MININT32, G_MAXINT32);
 }
 
-HeifAnnotations *
-heif_annotations_crop (const HeifAnnotations *annotations, gint64 width,
-    gint64 height, HeifRect part)
+void
+heif_annotations_reframe (
+    HeifAnnotations *annotations, const HeifFraming *framing)
 {
-  HeifAnnotations *cropped = heif_annotations_new ();
+  const HeifRect *part = &framing->part;
+
+  if (heif_framing_is_none (framing))
+    return;
 
   for (guint i = 0; i < annotations->texts->len; i++) {
-    HeifText *text = heif_text_copy (annotations->texts->pdata[i]);
+    HeifText *text = annotations->texts->pdata[i];
 
-    if (text->placed)
-      move_point (&text->x, &text->y,
-          crop_space (&text->space_width, width, part.x, part.width),
-          crop_space (&text->space_height, height, part.y, part.height));
-    text->font_size *= (gdouble) height / (gdouble) part.height;
-    heif_annotations_take_text (cropped, text);
+    if (text->placed) {
+      text->x = moved (text->x,
+          crop_space (
+              &text->space_width, framing->width, part->x, part->width));
+      text->y = moved (text->y,
+          crop_space (
+              &text->space_height, framing->height, part->y, part->height));
+      text->font_size *= (gdouble) framing->height / (gdouble) part->height;
+    }
   }
-  for (guint i = 0; i < annotations->regions->len; i++) {
-    HeifRegion *region = heif_region_copy (annotations->regions->pdata[i]);
-    gint64 left = crop_space (&region->space_width, width, part.x, part.width);
-    gint64 top =
-        crop_space (&region->space_height, height, part.y, part.height);
-
-    if (!region->points)
-      move_point (&region->x, &region->y, left, top);
-    for (guint p = 0; region->points && p < region->points->len; p++)
-      move_point (&g_array_index (region->points, HeifPoint, p).x,
-          &g_array_index (region->points, HeifPoint, p).y, left, top);
-    heif_annotations_take_region (cropped, region);
-  }
-  return cropped;
+  for (guint i = 0; i < annotations->regions->len; i++)
+    heif_region_reframe (annotations->regions->pdata[i], framing);
+  heif_annotations_take_all (annotations, annotations);
 }
 
-/* Adds to @bytes what the item cost to read and takes in memory. */
+gboolean
+heif_annotations_lose_regions (HeifAnnotations *annotations,
+    GPtrArray *warnings, const GError *cause, GError **error)
+{
+  if (!annotations->fault)
+    annotations->fault = g_strdup (cause->message);
+  return heif_tolerate (warnings, LOSS, cause, error);
+}
+
 static gboolean
-read_item (HeifAnnotations *annotations, const HeifFile *file,
-    const HeifItem *item, guint64 *bytes, GError **error)
+read_text (HeifAnnotations *annotations, const HeifFile *file,
+    const HeifItem *item, HeifAllowance *allowance, GError **error)
 {
   g_autoptr (GError) cause = NULL;
-  HeifItemPlace place;
+  HeifText *text = heif_text_read (file, item, allowance, &cause);
 
-  if (heif_item_locate (file, item, &place, NULL))
-    *bytes += place.size;
+  if (text)
+    heif_annotations_take_text (annotations, text);
+  return text || heif_tolerate (file->warnings, LOSS, cause, error);
+}
 
-  if (heif_is (item->type, "mime")) {
-    HeifText *text = heif_text_read (file, item, &cause);
+static gboolean
+read_regions (HeifAnnotations *annotations, const HeifFile *file,
+    const HeifItem *item, HeifAllowance *allowance, GError **error)
+{
+  g_autoptr (GError) cause = NULL;
+  g_autoptr (GPtrArray) regions = heif_regions_new ();
 
-    if (text) {
-      *bytes += strlen (text->text);
-      heif_annotations_take_text (annotations, text);
-    } else if (cause->code == HEIF_ERROR_LIMIT) {
-      *bytes += file->limits.value[HEIF_LIMIT_TEXT_BYTES];
-    }
-  } else {
-    g_autoptr (GPtrArray) regions = heif_regions_new ();
-
-    heif_region_item_read (file, item, regions, &cause);
-    for (guint i = 0; i < regions->len; i++) {
-      const HeifRegion *region = regions->pdata[i];
-
-      *bytes += sizeof *region + (region->label ? strlen (region->label) : 0);
-      heif_annotations_take_region (annotations, heif_region_copy (region));
-    }
-  }
-  return !cause || heif_tolerate (file->warnings, LOSS, cause, error);
+  heif_region_item_read (file, item, allowance, regions, &cause);
+  g_ptr_array_set_free_func (regions, NULL);
+  for (guint i = 0; i < regions->len; i++)
+    heif_annotations_take_region (annotations, regions->pdata[i]);
+  return !cause ||
+      heif_annotations_lose_regions (annotations, file->warnings, cause, error);
 }
 
 gboolean
 heif_annotations_read_item (HeifAnnotations *annotations, const HeifFile *file,
     const HeifItem *item, GError **error)
 {
-  guint64 bytes = 0;
-
-  return read_item (annotations, file, item, &bytes, error);
+  return (heif_is (item->type, "mime") ? read_text : read_regions) (annotations,
+      file, item, &(HeifAllowance){ .limits = &file->limits }, error);
 }
 
 HeifAnnotations *
@@ -179,31 +250,33 @@ heif_annotations_read (
     const HeifFile *file, const HeifItem *image, GError **error)
 {
   g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
-  g_autoptr (GPtrArray) items =
+  g_autoptr (GPtrArray) texts =
       heif_item_annotations (file, image, HEIF_ROLE_TEXT);
-  g_autoptr (GError) cause = NULL;
-  guint64 bytes = 0;
+  g_autoptr (GPtrArray) regions =
+      heif_item_annotations (file, image, HEIF_ROLE_REGIONS);
+  HeifAllowance for_texts = { .limits = &file->limits };
+  HeifAllowance for_regions = { .limits = &file->limits };
 
-  g_ptr_array_extend_and_steal (
-      items, heif_item_annotations (file, image, HEIF_ROLE_REGIONS));
-  for (guint i = 0; i < items->len && !cause; i++) {
-    if (!heif_limits_check (&file->limits, HEIF_LIMIT_TEXT_BYTES, bytes / 4,
-            "a quarter of the size of all annotations", &cause))
-      heif_warn (file->warnings, LOSS ": %s", cause->message);
-    else if (!read_item (annotations, file, items->pdata[i], &bytes, error))
+  for (guint i = 0; i < texts->len; i++) {
+    if (!read_text (annotations, file, texts->pdata[i], &for_texts, error))
+      return NULL;
+  }
+  for (guint i = 0; i < regions->len; i++) {
+    if (!read_regions (
+            annotations, file, regions->pdata[i], &for_regions, error))
       return NULL;
   }
   return g_steal_pointer (&annotations);
 }
 
 gboolean
-heif_annotations_write (const HeifAnnotations *annotations, HeifFile *file,
-    const HeifItem *image, GError **error)
+heif_annotations_write (const HeifAnnotations *annotations,
+    HeifRegionItemWriter *writer, const HeifItem *image, GError **error)
 {
+  HeifFile *file = writer->file;
   g_autoptr (HeifAnnotations) present =
       heif_annotations_read (file, image, error);
-  g_autoptr (GPtrArray) regions = g_ptr_array_new ();
-  guint32 id = image->id;
+  g_autoptr (GPtrArray) regions = heif_regions_new ();
 
   if (!present)
     return FALSE;
@@ -213,19 +286,17 @@ heif_annotations_write (const HeifAnnotations *annotations, HeifFile *file,
 
     if (g_hash_table_contains (present->known_texts, text))
       continue;
-    id = heif_file_free_id (file, id);
-    heif_text_write (file, id, image, text);
+    writer->last_id = heif_file_free_id (file, writer->last_id);
+    heif_text_write (file, writer->last_id, image, text);
   }
   for (guint i = 0; i < annotations->regions->len; i++) {
     HeifRegion *region = annotations->regions->pdata[i];
 
     if (g_hash_table_contains (present->known_regions, region))
       continue;
-    if (region->shape == HEIF_SHAPE_REFERENCED_MASK)
-      return heif_fail (error, UNSUPPORTED,
-          "a region whose mask is an item of another file cannot be written");
-    g_ptr_array_add (regions, region);
+    g_ptr_array_add (regions, heif_region_copy (region));
+    heif_region_replace_lost_mask (
+        regions->pdata[regions->len - 1], file->warnings);
   }
-  heif_region_items_write (file, id, image, regions);
-  return TRUE;
+  return heif_region_items_write (writer, image, regions, error);
 }

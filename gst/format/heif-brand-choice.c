@@ -30,21 +30,6 @@ add (HeifFile *file, const gchar *brand)
   heif_file_add_brand (file, heif_fourcc (brand));
 }
 
-static const HeifItem *
-first_coded_input (const HeifFile *file, const HeifItem *item)
-{
-  for (guint64 depth = 0; item && !heif_codec_of_item (item) &&
-       depth < file->limits.value[HEIF_LIMIT_DEPTH];
-       depth++) {
-    g_autoptr (GArray) inputs = heif_references_of (item->references, "dimg");
-
-    item = inputs->len > 0
-        ? heif_file_item (file, g_array_index (inputs, guint32, 0))
-        : NULL;
-  }
-  return item;
-}
-
 static void
 add_codec_brand (HeifFile *file, const HeifCodec *codec,
     const GArray *properties, gboolean sequence)
@@ -105,7 +90,7 @@ static void
 add_item_brands (HeifFile *file)
 {
   const HeifItem *primary = heif_file_item (file, file->primary_id);
-  const HeifItem *coded = first_coded_input (file, primary);
+  const HeifItem *coded = heif_item_first_input (file, primary);
   gboolean miaf = TRUE;
   guint profile = 0;
 
@@ -145,7 +130,7 @@ heif_file_choose_brands (HeifFile *file)
     const HeifTrack *track = file->tracks->pdata[i];
     const HeifSampleEntry *entry = track->entries->pdata[0];
 
-    if (!heif_is (track->handler, "pict") ||
+    if (!heif_is (track->handler, "pict") || track->is_mask ||
         heif_references_have (track->references, "thmb"))
       continue;
     /* AVIF alone puts its codec's brand first. */
@@ -155,7 +140,7 @@ heif_file_choose_brands (HeifFile *file)
         file, heif_codec_of_type (entry->type), entry->boxes, TRUE);
     add (file, "msf1");
   }
-  if (file->items->len > 0)
+  if (file->primary_id > 0 || (file->items->len > 0 && file->tracks->len == 0))
     add_item_brands (file);
   if (file->tracks->len == 0)
     return;
@@ -166,4 +151,8 @@ heif_file_choose_brands (HeifFile *file)
     add (file, "mp41");
   }
   add (file, "iso8");
+  for (guint i = 0; i < file->tracks->len; i++) {
+    if (heif_track_refers_to_items (file, file->tracks->pdata[i]))
+      add (file, "unif");
+  }
 }

@@ -111,6 +111,8 @@ read_half (
     return TRUE;
   if (is_meta)
     heif_file_drop_items (scan->file);
+  else if (!scan->file->region_fault)
+    scan->file->region_fault = g_error_copy (cause);
   if (!heif_tolerate (scan->file->warnings,
           is_meta ? "The items are left out" : "Tracks are left out", cause,
           error))

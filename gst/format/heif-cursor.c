@@ -35,34 +35,6 @@ time_of (const HeifCursor *cursor, gint64 ticks)
   return heif_ticks_to_time (ticks, track_of (cursor)->timescale);
 }
 
-static gint64
-scale (gint64 time, gdouble factor)
-{
-  return factor == 1 ? time
-                     : (gint64) CLAMP ((gdouble) time * factor,
-                           (gdouble) -HEIF_FOREVER, (gdouble) HEIF_FOREVER);
-}
-
-static gint64
-media_at (const HeifSpan *span, gint64 time)
-{
-  gint64 distance = scale (time - span->start, span->speed);
-
-  if (span->kind == HEIF_SPAN_DWELL)
-    return span->media;
-  return span->kind == HEIF_SPAN_REVERSE ? span->media - 1 - distance
-                                         : span->media + distance;
-}
-
-static gint64
-presented_at (const HeifSpan *span, gint64 media)
-{
-  return span->start +
-      scale (span->kind == HEIF_SPAN_REVERSE ? span->media - media
-                                             : media - span->media,
-          1 / span->speed);
-}
-
 static guint
 sample_at (const HeifCursor *cursor, gint64 ticks)
 {
@@ -70,17 +42,12 @@ sample_at (const HeifCursor *cursor, gint64 ticks)
       sample_count (cursor) - 1);
 }
 
-/* A picture shown before its sync sample depends on the group before. */
 static guint
 sync_before (const HeifCursor *cursor, guint index)
 {
-  const HeifSample *samples = track_of (cursor)->samples;
-  gint64 cts = heif_sample_cts (&samples[index]);
-
-  while (index > 0 &&
-      !(is_sync (cursor, index) &&
-          (samples[index].hidden || heif_sample_cts (&samples[index]) <= cts)))
-    index--;
+  index = heif_track_sync_before (track_of (cursor), index);
+  while (index > 0 && !is_sync (cursor, index))
+    index = heif_track_sync_before (track_of (cursor), index - 1);
   return index;
 }
 
@@ -180,10 +147,10 @@ enter_span (HeifCursor *cursor)
   if (step.start >= step.end)
     return (HeifStep){ .kind = HEIF_STEP_END };
 
-  gint64 at_start =
-      heif_time_to_ticks (media_at (span, step.start), track->timescale);
-  gint64 at_end =
-      heif_time_to_ticks (media_at (span, step.end - 1), track->timescale);
+  gint64 at_start = heif_time_to_ticks (
+      heif_span_media_at (span, step.start), track->timescale);
+  gint64 at_end = heif_time_to_ticks (
+      heif_span_media_at (span, step.end - 1), track->timescale);
   cursor->first_tick = MIN (at_start, at_end);
   cursor->last_tick = MAX (at_start, at_end);
   if (lacks_samples (
@@ -202,7 +169,7 @@ enter_span (HeifCursor *cursor)
   gint64 earliest = span->kind == HEIF_SPAN_REVERSE
       ? time_of (cursor, track->end_cts)
       : time_of (cursor, track->samples[0].dts + track->least_offset);
-  step.bias = cursor->bias = MAX (-presented_at (span, earliest), 0);
+  step.bias = cursor->bias = MAX (-heif_span_presented_at (span, earliest), 0);
   cursor->in_span = TRUE;
   if (cursor->backwards)
     cursor->to = step.start;
@@ -219,11 +186,11 @@ give_sample (HeifCursor *cursor)
   guint index = cursor->next++;
   const HeifSample *sample = &track->samples[index];
   gint64 cts = heif_sample_cts (sample);
-  gint64 begins = presented_at (span, time_of (cursor, cts));
-  gint64 ends = presented_at (
+  gint64 begins = heif_span_presented_at (span, time_of (cursor, cts));
+  gint64 ends = heif_span_presented_at (
       span, time_of (cursor, cts + heif_track_sample_duration (track, index)));
   HeifStep step = { HEIF_STEP_SAMPLE, .index = index, .pts = MIN (begins, ends),
-    .dts = presented_at (
+    .dts = heif_span_presented_at (
         span, time_of (cursor, sample->dts + track->least_offset)),
     .duration = ABS (ends - begins), .sync = is_sync (cursor, index) };
 
@@ -320,21 +287,22 @@ heif_cursor_find_key_times (const HeifTimeline *timeline,
 
   guint index = sync_before (&cursor,
       sample_at (&cursor,
-          heif_time_to_ticks (media_at (&span, time), track->timescale)));
+          heif_time_to_ticks (
+              heif_span_media_at (&span, time), track->timescale)));
   gint64 cts = heif_sample_cts (&track->samples[index]);
   gint64 next = HEIF_FOREVER;
 
   if (span.kind == HEIF_SPAN_REVERSE) {
-    *before = presented_at (&span,
+    *before = heif_span_presented_at (&span,
         time_of (&cursor, cts + heif_track_sample_duration (track, index)));
-    next = presented_at (&span, time_of (&cursor, cts));
+    next = heif_span_presented_at (&span, time_of (&cursor, cts));
   } else if (span.kind == HEIF_SPAN_FORWARD) {
-    *before = presented_at (&span, time_of (&cursor, cts));
+    *before = heif_span_presented_at (&span, time_of (&cursor, cts));
     do
       index++;
     while (index < sample_count (&cursor) && !is_sync (&cursor, index));
     if (index < sample_count (&cursor))
-      next = presented_at (
+      next = heif_span_presented_at (
           &span, time_of (&cursor, heif_sample_cts (&track->samples[index])));
   }
   *before = span.kind == HEIF_SPAN_DWELL ? span.start

@@ -11,9 +11,9 @@
 HeifFile *heif_extract (
     const HeifFile *file, const HeifPlan *plan, GError **error);
 
-/* Only the items of @plans, with the first plan's as the primary one. A coded
- * item has data only if it is a key of @wanted, whose value may cut it to so
- * many bytes. */
+/* Only the items of @plans, with the first plan's as the primary one. Unless
+ * @wanted is NULL, a coded item has data only if it is a key there, whose value
+ * may cut it to so many bytes. */
 HeifFile *heif_extract_part (const HeifFile *file, const GPtrArray *plans,
     GHashTable *wanted, GError **error);
 

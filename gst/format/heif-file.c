@@ -68,6 +68,7 @@ heif_file_free (HeifFile *file)
   g_bytes_unref (file->idat);
   g_ptr_array_unref (file->tracks);
   g_clear_error (&file->movie_fault);
+  g_clear_error (&file->region_fault);
   g_clear_error (&file->meta_fault);
   g_free (file);
 }
@@ -208,6 +209,48 @@ heif_file_add_reference (
   g_array_append_val (from->references, forward);
   if (target)
     g_array_append_val (target->referrers, backward);
+}
+
+/* Those of @type to @id, or with 0 to any. */
+static void
+drop_references (GArray *references, const gchar *type, guint32 id)
+{
+  for (guint i = references->len; i > 0; i--) {
+    const HeifReference *reference =
+        &g_array_index (references, HeifReference, i - 1);
+
+    if (heif_is (reference->type, type) && (id == 0 || reference->id == id))
+      g_array_remove_index (references, i - 1);
+  }
+}
+
+void
+heif_file_remove_references (HeifFile *file, HeifItem *from, const gchar *type)
+{
+  g_autoptr (GArray) ids = heif_references_of (from->references, type);
+
+  for (guint i = 0; i < ids->len; i++) {
+    const HeifItem *target =
+        heif_file_item (file, g_array_index (ids, guint32, i));
+
+    if (target)
+      drop_references (target->referrers, type, from->id);
+  }
+  drop_references (from->references, type, 0);
+}
+
+const HeifItem *
+heif_item_first_input (const HeifFile *file, const HeifItem *item)
+{
+  for (guint64 depth = 0; item && depth <= file->limits.value[HEIF_LIMIT_DEPTH];
+       depth++) {
+    g_autoptr (GArray) inputs = heif_references_of (item->references, "dimg");
+
+    if (inputs->len == 0)
+      return item;
+    item = heif_file_item (file, g_array_index (inputs, guint32, 0));
+  }
+  return NULL;
 }
 
 HeifGroup *

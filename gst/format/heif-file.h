@@ -71,6 +71,8 @@ typedef struct
   GArray *properties; /* HeifProperty */
 } HeifGroup;
 
+typedef struct _HeifMaskDecoder HeifMaskDecoder;
+
 typedef struct
 {
   HeifFourcc major_brand;
@@ -92,9 +94,11 @@ typedef struct
   guint64 next_box;
   gboolean wide_offsets; /* for a writer: the file passes 4 GiB */
   GError *movie_fault; /* why a track, or all of them, is missing */
+  GError *region_fault; /* why a track that may have held regions is missing */
   GError *meta_fault; /* why the items are missing */
 
   HeifSource *source; /* borrowed; NULL when every item holds its data */
+  HeifMaskDecoder *mask_decoder; /* borrowed; may be NULL */
   HeifLimits limits;
   GPtrArray *warnings; /* gathered by everything that reads the file */
 } HeifFile;
@@ -124,7 +128,14 @@ HeifGroup *heif_file_add_group_like (
     HeifFile *file, guint32 id, const HeifGroup *group);
 void heif_file_add_reference (
     HeifFile *file, HeifItem *from, HeifFourcc type, guint32 to);
+void heif_file_remove_references (
+    HeifFile *file, HeifItem *from, const gchar *type);
 HeifGroup *heif_file_add_group (HeifFile *file, guint32 id, HeifFourcc type);
+
+/* The item that is reached by first inputs and has none; NULL if that is
+ * missing. */
+const HeifItem *heif_item_first_input (
+    const HeifFile *file, const HeifItem *item);
 
 /* Whether @group means anything with only so many of its members. Part of a
  * list of alternatives does; half a stereo pair does not. */

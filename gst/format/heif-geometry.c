@@ -120,6 +120,28 @@ heif_view_undo (HeifView view, HeifTurn turn, gint64 width, gint64 height)
   return heif_view_unturn (view, turn.quarters, width, height);
 }
 
+HeifView
+heif_view_of_change (HeifRect crop, HeifTurn turn)
+{
+  HeifRect result = { 0, 0, turn.quarters % 2 ? crop.height : crop.width,
+    turn.quarters % 2 ? crop.width : crop.height };
+
+  return heif_view_shift (
+      heif_view_undo (heif_view_of (result), turn, crop.width, crop.height),
+      crop.x, crop.y);
+}
+
+HeifTurn
+heif_turn_then (HeifTurn first, HeifTurn second)
+{
+  /* Behind a mirror, a turn goes the other way. */
+  return (
+      HeifTurn){ (first.quarters +
+                     (first.mirrored ? 4 - second.quarters : second.quarters)) %
+        4,
+    !first.mirrored != !second.mirrored };
+}
+
 gboolean
 heif_view_turn (const HeifView *view, HeifTurn *turn)
 {

@@ -66,6 +66,30 @@ heif_turn_is_none (HeifTurn turn)
 HeifView heif_view_undo (
     HeifView view, HeifTurn turn, gint64 width, gint64 height);
 
+/* A picture of @width by @height, cropped to a part and then turned. */
+typedef struct
+{
+  gint64 width;
+  gint64 height;
+  HeifRect part;
+  HeifTurn turn;
+} HeifFraming;
+
+static inline gboolean
+heif_framing_is_none (const HeifFraming *framing)
+{
+  return heif_turn_is_none (framing->turn) && framing->part.x == 0 &&
+      framing->part.y == 0 && framing->part.width == framing->width &&
+      framing->part.height == framing->height;
+}
+
+/* A view of a picture as it was, from the canvas of its cropped and turned
+ * form. */
+HeifView heif_view_of_change (HeifRect crop, HeifTurn turn);
+
+/* What @first and then @second come to. */
+HeifTurn heif_turn_then (HeifTurn first, HeifTurn second);
+
 /* The turn that the view makes. FALSE if its matrix is none. */
 gboolean heif_view_turn (const HeifView *view, HeifTurn *turn);
 

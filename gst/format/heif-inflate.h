@@ -8,3 +8,14 @@
 /* Undoes an HTTP content encoding; NULL and "" mean none. */
 GBytes *heif_content_decode (GBytes *data, const gchar *encoding,
     const HeifLimits *limits, HeifLimit limit, GError **error);
+
+/* The same for content of a known @size. What follows that is ignored. */
+GBytes *heif_content_decode_sized (
+    GBytes *data, const gchar *encoding, gsize size, GError **error);
+
+/* RFC 1951, without a wrapper. */
+GBytes *heif_deflate (GBytes *data);
+
+/* For "gzip", "deflate" and "br", as HTTP means them. */
+GBytes *heif_content_encode (
+    GBytes *data, const gchar *encoding, GError **error);

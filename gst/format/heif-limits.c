@@ -17,6 +17,14 @@ static const HeifLimitInfo limit_table[HEIF_N_LIMITS] = {
       "Most samples in all tracks of one file", 50000000, G_MAXINT32 },
   [HEIF_LIMIT_TEXT_BYTES] = { "limit-text-bytes",
       "Most bytes in one text, after inflating", 16 * MIB, G_MAXINT32 / 4 },
+  [HEIF_LIMIT_FONT_BYTES] = { "limit-font-bytes",
+      "Most bytes in the fonts of one picture, after inflating", 64 * MIB,
+      G_MAXINT32 / 2 },
+  [HEIF_LIMIT_MASK_BYTES] = { "limit-mask-bytes",
+      "Most bytes in the masks of one picture, after inflating", 256 * MIB,
+      G_MAXINT32 },
+  [HEIF_LIMIT_REGIONS] = { "limit-regions", "Most regions on one picture",
+      100000, G_MAXINT32 / 16 },
   [HEIF_LIMIT_BUFFER_BYTES] = { "limit-buffer-bytes",
       "Most bytes held back from a source that cannot seek", 256 * MIB,
       G_MAXINT64 },
@@ -45,4 +53,14 @@ heif_limits_check (const HeifLimits *limits, HeifLimit limit, guint64 amount,
       "%s: %" G_GUINT64_FORMAT " exceeds the limit of %" G_GUINT64_FORMAT
       " (property %s)",
       what, amount, limits->value[limit], limit_table[limit].property);
+}
+
+gboolean
+heif_allowance_spend (HeifAllowance *allowance, HeifLimit limit, guint64 amount,
+    const gchar *what, GError **error)
+{
+  allowance->spent[limit] += MIN (
+      amount, G_MAXUINT64 / 2 - MIN (allowance->spent[limit], G_MAXUINT64 / 2));
+  return heif_limits_check (
+      allowance->limits, limit, allowance->spent[limit], what, error);
 }

@@ -13,6 +13,9 @@ typedef enum
   HEIF_LIMIT_HEADER_BYTES,
   HEIF_LIMIT_SAMPLES,
   HEIF_LIMIT_TEXT_BYTES,
+  HEIF_LIMIT_FONT_BYTES,
+  HEIF_LIMIT_MASK_BYTES,
+  HEIF_LIMIT_REGIONS,
   HEIF_LIMIT_BUFFER_BYTES,
   HEIF_N_LIMITS,
 } HeifLimit;
@@ -35,4 +38,14 @@ void heif_limits_init (HeifLimits *limits);
 
 /* Fails with a message that names @what, @amount and the limit's property. */
 gboolean heif_limits_check (const HeifLimits *limits, HeifLimit limit,
+    guint64 amount, const gchar *what, GError **error);
+
+/* For limits on a total. */
+typedef struct
+{
+  const HeifLimits *limits;
+  guint64 spent[HEIF_N_LIMITS];
+} HeifAllowance;
+
+gboolean heif_allowance_spend (HeifAllowance *allowance, HeifLimit limit,
     guint64 amount, const gchar *what, GError **error);

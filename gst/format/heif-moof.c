@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Movie fragments (ISO/IEC 14496-12, 8.8). */
 
+#include "heif-grouping.h"
 #include "heif-movie.h"
 
 #define TFHD_BASE_OFFSET 0x1
@@ -153,10 +154,14 @@ read_traf (
     read_tfdt (fragment->track, child);
   if ((flags & TFHD_EMPTY) && fragment->track->end_dts < G_MAXINT64 / 2)
     fragment->track->end_dts += defaults->duration;
+  guint first_sample = fragment->track->n_samples;
+  HeifReader children = body;
   while (heif_box_next (&body, &box)) {
     if (heif_is (box.type, "trun") && !read_trun (fragment, box.body, error))
       return FALSE;
   }
+  heif_groupings_read (
+      fragment->file, fragment->track, children, moof_offset, first_sample);
   return heif_box_check (&body, "traf", error);
 }
 
@@ -235,6 +240,7 @@ write_traf (const HeifTrack *track, guint64 data_offset, GByteArray *out)
     heif_write_u32 (out, (guint32) heif_sample_stored_offset (sample));
   }
   heif_box_close (out, mark);
+  heif_groupings_write (track, TRUE, out);
   heif_box_close (out, traf);
 }
 

@@ -83,12 +83,14 @@ read_mdhd (HeifTrack *track, HeifReader body, GError **error)
 }
 
 static void
-read_tref (HeifTrack *track, HeifReader body)
+read_tref (const HeifFile *file, HeifTrack *track, HeifReader body)
 {
   HeifBox box;
 
   while (heif_box_next (&body, &box)) {
-    while (box.body.left >= 4 && track->references->len < MAX_TRACKS)
+    while (box.body.left >= 4 &&
+        track->references->len <
+            MAX_TRACKS + file->limits.value[HEIF_LIMIT_ITEMS])
       g_array_append_vals (track->references,
           &(HeifReference){ box.type, heif_read_u32 (&box.body) }, 1);
   }
@@ -157,7 +159,7 @@ read_trak (HeifFile *file, HeifReader body, GError **error)
     return heif_fail (
         error, MALFORMED, "tkhd: two tracks have the id %u", track->id);
   if (heif_box_find (body, "tref", &box))
-    read_tref (track, box);
+    read_tref (file, track, box);
 
   gboolean has_edits =
       heif_box_find (body, "edts", &box) && heif_box_find (box, "elst", &box);
@@ -169,6 +171,39 @@ read_trak (HeifFile *file, HeifReader body, GError **error)
   }
   g_ptr_array_add (file->tracks, g_steal_pointer (&track));
   return TRUE;
+}
+
+/* Unless it is plainly something else. */
+static gboolean
+may_hold_regions (HeifReader trak)
+{
+  HeifReader box;
+
+  heif_box_find (trak, "mdia", &box);
+  heif_box_find (box, "hdlr", &box);
+  heif_reader_skip (&box, 8);
+  return !heif_is_any (heif_read_u32 (&box),
+      "pict vide auxv soun text sbtl subt hint tmcd fdsm");
+}
+
+static void
+mark_masks (const HeifFile *file)
+{
+  g_autoptr (GHashTable) ids = g_hash_table_new (NULL, NULL);
+
+  for (guint t = 0; t < file->tracks->len; t++) {
+    g_autoptr (GArray) masks = heif_references_of (
+        ((const HeifTrack *) file->tracks->pdata[t])->references, "mask");
+
+    for (guint i = 0; i < masks->len; i++)
+      g_hash_table_add (
+          ids, GUINT_TO_POINTER (g_array_index (masks, guint32, i)));
+  }
+  for (guint t = 0; t < file->tracks->len; t++) {
+    HeifTrack *track = file->tracks->pdata[t];
+
+    track->is_mask = g_hash_table_contains (ids, GUINT_TO_POINTER (track->id));
+  }
 }
 
 gboolean
@@ -193,9 +228,12 @@ heif_moov_read (HeifFile *file, HeifReader body, GError **error)
     if (read_trak (file, box.body, &cause))
       continue;
     heif_warn (file->warnings, "A track is left out: %s", cause->message);
+    if (!file->region_fault && may_hold_regions (box.body))
+      file->region_fault = g_error_copy (cause);
     if (!file->movie_fault)
       file->movie_fault = g_steal_pointer (&cause);
   }
+  mark_masks (file);
   if (heif_box_find (body, "mvex", &child))
     heif_mvex_read (file, child);
   return !children.overrun ||
@@ -265,7 +303,8 @@ write_tkhd (const HeifTrack *track, GByteArray *out)
 {
   gboolean wide =
       is_long (track->duration) || track->duration == HEIF_INDEFINITE;
-  gboolean shown = !heif_references_have (track->references, "auxl") &&
+  gboolean shown = !track->is_mask &&
+      !heif_references_have (track->references, "auxl") &&
       !heif_references_have (track->references, "thmb");
   gsize mark = open_dated_box ("tkhd",
       (track->enabled ? TRACK_ENABLED : 0) | (shown ? TRACK_IN_MOVIE : 0), wide,
@@ -345,10 +384,15 @@ write_minf (const HeifFile *file, const HeifTrack *track, guint64 sample_base,
 {
   gboolean visual = heif_track_is_visual (track);
   gsize minf = heif_box_open (out, heif_fourcc ("minf"));
-  gsize header = heif_full_box_open (
-      out, heif_fourcc (visual ? "vmhd" : "smhd"), 0, visual ? 1 : 0);
+  gboolean sound = heif_is (track->handler, "soun");
+  gsize header = heif_full_box_open (out,
+      heif_fourcc (visual                        ? "vmhd"
+              : sound                            ? "smhd"
+              : heif_is (track->handler, "subt") ? "sthd"
+                                                 : "nmhd"),
+      0, visual ? 1 : 0);
 
-  heif_write_zeros (out, visual ? 8 : 4);
+  heif_write_zeros (out, visual ? 8 : sound ? 4 : 0);
   heif_box_close (out, header);
 
   gsize dinf = heif_box_open (out, heif_fourcc ("dinf"));

@@ -549,16 +549,19 @@ build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
       : node;
 }
 
-HeifPlan *
-heif_plan_new (
-    const HeifFile *file, const HeifItem *item, HeifProbe probe, GError **error)
+static HeifPlan *
+build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
+    gboolean as_alpha, GError **error)
 {
   g_autoptr (HeifPlan) plan = g_new0 (HeifPlan, 1);
   g_autoptr (GPtrArray) path = g_ptr_array_new ();
   g_autoptr (GHashTable) alphas = g_hash_table_new (NULL, NULL);
-  Builder builder = {
-    .file = file, .probe = probe, .plan = plan, .path = path, .alphas = alphas
-  };
+  Builder builder = { .file = file,
+    .probe = probe,
+    .plan = plan,
+    .path = path,
+    .alphas = alphas,
+    .in_alpha = as_alpha };
 
   plan->item = item;
   plan->warnings = heif_warnings_new ();
@@ -570,6 +573,20 @@ heif_plan_new (
       NULL, NULL, NULL, (GDestroyNotify) heif_coded_free);
   plan->root = build_item (&builder, item->id, NOTHING_INHERITED, error);
   return plan->root ? g_steal_pointer (&plan) : NULL;
+}
+
+HeifPlan *
+heif_plan_new (
+    const HeifFile *file, const HeifItem *item, HeifProbe probe, GError **error)
+{
+  return build_plan (file, item, probe, FALSE, error);
+}
+
+HeifPlan *
+heif_plan_new_for_mask (
+    const HeifFile *file, const HeifItem *item, GError **error)
+{
+  return build_plan (file, item, HEIF_PROBE_BITSTREAMS, TRUE, error);
 }
 
 void

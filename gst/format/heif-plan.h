@@ -63,6 +63,10 @@ typedef struct
 /* The plan borrows from @file. */
 HeifPlan *heif_plan_new (const HeifFile *file, const HeifItem *item,
     HeifProbe probe, GError **error);
+
+/* For an image that is a mask, whose luma is read as that of an alpha plane. */
+HeifPlan *heif_plan_new_for_mask (
+    const HeifFile *file, const HeifItem *item, GError **error);
 void heif_plan_free (HeifPlan *plan);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifPlan, heif_plan_free)
 
@@ -74,6 +78,15 @@ static inline const HeifNode *
 heif_node_input (const HeifNode *node)
 {
   return node->inputs[0].node;
+}
+
+/* NULL for an overlay without inputs. */
+static inline const HeifNode *
+heif_node_first_coded (const HeifNode *node)
+{
+  while (node && !node->coded)
+    node = heif_node_input (node);
+  return node;
 }
 
 static inline HeifRect

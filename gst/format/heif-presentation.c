@@ -2,6 +2,8 @@
 
 #include "heif-presentation.h"
 
+#include "heif-track-picture.h"
+
 /* Each one that fails may have used up a whole allowance of work. */
 #define MAX_CANDIDATES 16
 
@@ -10,7 +12,8 @@ heif_item_is_image (const HeifItem *item)
 {
   if (heif_codec_of_item (item))
     return TRUE;
-  if (heif_is_any (item->type, "mime uri  rgan mski"))
+  if (heif_is_any (item->type, "mime uri  rgan mski") ||
+      heif_references_have (item->references, "drgn"))
     return FALSE;
   return heif_references_have (item->references, "dimg") ||
       heif_properties_find (item->properties, "ispe");
@@ -150,6 +153,30 @@ heif_item_subject (const HeifFile *file, const HeifItem *item)
       return heif_file_item (file, reference->id);
   }
   return NULL;
+}
+
+static gboolean
+shares_number (const HeifFile *file, const HeifTrack *track)
+{
+  const HeifItem *item = heif_file_item (file, track->id);
+
+  return item && !heif_item_is_image (item) && !heif_track_is_visual (track) &&
+      heif_item_role (file, item) == heif_track_role (track);
+}
+
+guint32
+heif_item_number (const HeifFile *file, const HeifItem *item)
+{
+  const HeifTrack *rival = heif_file_track (file, item->id);
+  guint32 number = 0;
+
+  if (!rival || !shares_number (file, rival))
+    return item->id;
+  for (guint i = 0; i == 0 || file->tracks->pdata[i - 1] != rival; i++) {
+    if (shares_number (file, file->tracks->pdata[i]))
+      number = heif_file_free_id (file, number);
+  }
+  return number;
 }
 
 GPtrArray *

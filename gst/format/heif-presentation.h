@@ -38,6 +38,10 @@ GPtrArray *heif_presentation_candidates (const HeifFile *file, GError **error);
 /* The first item that @item describes, or NULL. */
 const HeifItem *heif_item_subject (const HeifFile *file, const HeifItem *item);
 
+/* The number in the name of its pad: its id, unless a track of its kind has
+ * that. */
+guint32 heif_item_number (const HeifFile *file, const HeifItem *item);
+
 /* The text or region items, by @role, that describe @image. */
 GPtrArray *heif_item_annotations (
     const HeifFile *file, const HeifItem *image, HeifRole role);

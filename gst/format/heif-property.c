@@ -9,8 +9,9 @@
   HEIF_TRANSFORMS                                                      \
   " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
   " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
-  "mdft elng txlo prdi sstr cmin cmex"
-#define UNDERSTOOD_REFERENCES "dimg pred auxl prem thmb cdsc iloc base text"
+  "mdft elng txlo prdi sstr cmin cmex mskC fnch"
+#define UNDERSTOOD_REFERENCES \
+  "dimg pred auxl prem thmb cdsc iloc base text mask drgn eroi font"
 
 static const struct
 {
@@ -241,27 +242,30 @@ heif_auxiliary_find (const GArray *properties, const gchar *type)
 }
 
 void
-heif_udes_find (const GArray *properties, HeifDescription *description)
+heif_description_read (HeifReader body, HeifDescription *description)
 {
-  HeifReader body = heif_property_body (properties, "udes");
-
-  heif_read_full_box (&body);
   description->language = heif_read_optional_string (&body);
   description->name = heif_read_optional_string (&body);
   description->description = heif_read_optional_string (&body);
   description->tags = heif_read_optional_string (&body);
 }
 
-HeifProperty
-heif_udes_new (const HeifDescription *description)
+void
+heif_udes_find (const GArray *properties, HeifDescription *description)
 {
-  GByteArray *body = heif_full_body_new ();
+  HeifReader body = heif_property_body (properties, "udes");
 
-  heif_write_string (body, description->language);
-  heif_write_string (body, description->name);
-  heif_write_string (body, description->description);
-  heif_write_string (body, description->tags);
-  return heif_property_new ("udes", body, FALSE);
+  heif_read_full_box (&body);
+  heif_description_read (body, description);
+}
+
+void
+heif_description_write (const HeifDescription *description, GByteArray *out)
+{
+  heif_write_string (out, description->language);
+  heif_write_string (out, description->name);
+  heif_write_string (out, description->description);
+  heif_write_string (out, description->tags);
 }
 
 void
@@ -393,6 +397,64 @@ gboolean
 heif_property_is_transform (const HeifProperty *property)
 {
   return heif_is_any (property->type, HEIF_TRANSFORMS);
+}
+
+static gboolean
+crop_framing (const HeifProperty *clap, HeifRect *shown, HeifFraming *framing,
+    GError **error)
+{
+  HeifView view = heif_view_of_change (framing->part, framing->turn);
+  HeifRect aperture;
+
+  if (!heif_clap_read (clap, shown->width, shown->height, &aperture, error))
+    return FALSE;
+  aperture = heif_rect_intersect (aperture, *shown);
+  if (heif_rect_is_empty (aperture))
+    return heif_fail (error, MALFORMED, "clap: the crop holds nothing");
+
+  view.area = heif_rect_scale (
+      aperture, shown->width, shown->height, view.area.width, view.area.height);
+  framing->part = heif_view_source (&view);
+  *shown = (HeifRect){ 0, 0, aperture.width, aperture.height };
+  return TRUE;
+}
+
+gboolean
+heif_properties_framing (const GArray *properties, gint64 width, gint64 height,
+    HeifFraming *framing, GError **error)
+{
+  HeifRect shown = { 0, 0, width, height };
+
+  *framing = (HeifFraming){ width, height, shown, { 0 } };
+  for (guint i = 0; i < properties->len; i++) {
+    const HeifProperty *property = &g_array_index (properties, HeifProperty, i);
+    HeifReader body = heif_reader_of (property->body);
+    guint value = heif_read_u8 (&body);
+
+    if (!heif_property_is_transform (property))
+      continue;
+    if (MAX (MAX (shown.width, shown.height), MAX (width, height)) >
+        G_MAXINT32 / 4)
+      return heif_fail (error, LIMIT,
+          "%s: the size exceeds the limit of %d a side",
+          HEIF_NAME (property->type), G_MAXINT32 / 4);
+    if (!heif_box_check (&body, HEIF_NAME (property->type), error) ||
+        (heif_is (property->type, "clap") &&
+            !crop_framing (property, &shown, framing, error)) ||
+        (heif_is (property->type, "iscl") &&
+            !heif_iscl_read (property, &shown.width, &shown.height, error)))
+      return FALSE;
+
+    if (heif_is (property->type, "imir"))
+      framing->turn =
+          heif_turn_then (framing->turn, (HeifTurn){ value & 1 ? 0 : 2, TRUE });
+    if (heif_is (property->type, "irot"))
+      framing->turn =
+          heif_turn_then (framing->turn, (HeifTurn){ value % 4, FALSE });
+    if (heif_is (property->type, "irot") && value % 2 == 1)
+      shown = (HeifRect){ 0, 0, shown.height, shown.width };
+  }
+  return TRUE;
 }
 
 gboolean

@@ -71,8 +71,11 @@ typedef struct
   gchar *tags;
 } HeifDescription;
 
+/* The strings of 'udes', which a sample group has without a header. */
+void heif_description_read (HeifReader body, HeifDescription *description);
+void heif_description_write (
+    const HeifDescription *description, GByteArray *out);
 void heif_udes_find (const GArray *properties, HeifDescription *description);
-HeifProperty heif_udes_new (const HeifDescription *description);
 void heif_description_clear (HeifDescription *description);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (HeifDescription, heif_description_clear)
 
@@ -94,6 +97,11 @@ HeifProperty heif_iscl_new (
 /* Adds 'irot' and 'imir', as far as @turn needs them. */
 void heif_properties_add_turn (GArray *properties, HeifTurn turn);
 gboolean heif_properties_have_transform (const GArray *properties);
+
+/* What the transforms do to something of @width by @height that is stretched
+ * over its picture anyway, so that scaling changes only the unit of a crop. */
+gboolean heif_properties_framing (const GArray *properties, gint64 width,
+    gint64 height, HeifFraming *framing, GError **error);
 
 /* A body that begins with version and flags of 0. */
 GByteArray *heif_full_body_new (void);

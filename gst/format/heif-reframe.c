@@ -53,24 +53,12 @@ heif_item_framing (const HeifFile *file, const HeifItem *item,
       heif_fail (error, UNSUPPORTED, "item %u is scaled ('iscl')", item->id);
 }
 
-/* A view of the picture as it was, from the canvas of the result. */
-static HeifView
-view_of_change (HeifRect crop, HeifTurn turn)
-{
-  HeifRect result = { 0, 0, turn.quarters % 2 ? crop.height : crop.width,
-    turn.quarters % 2 ? crop.width : crop.height };
-
-  return heif_view_shift (
-      heif_view_undo (heif_view_of (result), turn, crop.width, crop.height),
-      crop.x, crop.y);
-}
-
 /* MIAF allows one of each transform, so old and new are folded together. */
 static void
 reframe_item (
     HeifItem *item, const HeifPlan *plan, HeifRect crop, HeifTurn turn)
 {
-  HeifView view = view_of_change (crop, turn);
+  HeifView view = heif_view_of_change (crop, turn);
   const HeifNode *base = is_scaled (item) ? plan->root : unwrap (plan, &view);
   HeifRect part = heif_view_source (&view);
 
@@ -84,61 +72,23 @@ reframe_item (
 }
 
 static gboolean
-turn_region (HeifRegion *region, HeifTurn turn, GError **error)
-{
-  HeifView view = view_of_change (
-      (HeifRect){ 0, 0, region->space_width, region->space_height }, turn);
-  gboolean is_box = region->shape == HEIF_SHAPE_RECTANGLE;
-
-  if (region->shape == HEIF_SHAPE_INLINE_MASK ||
-      region->shape == HEIF_SHAPE_REFERENCED_MASK)
-    return heif_fail (error, UNSUPPORTED,
-        "a region that is a mask cannot be turned or mirrored; "
-        "strip=annotations leaves it out");
-
-  for (guint i = 0; region->points && i < region->points->len; i++) {
-    HeifPoint *point = &g_array_index (region->points, HeifPoint, i);
-    HeifRect pixel =
-        heif_view_place (&view, (HeifRect){ point->x, point->y, 1, 1 });
-
-    *point = (HeifPoint){ (gint32) pixel.x, (gint32) pixel.y };
-  }
-
-  HeifRect box = heif_view_place (&view,
-      (HeifRect){ region->x, region->y, is_box ? region->width : 1,
-          is_box ? region->height : 1 });
-  guint32 width = region->width;
-  region->x = (gint32) box.x;
-  region->y = (gint32) box.y;
-  region->width = turn.quarters % 2 ? region->height : width;
-  region->height = turn.quarters % 2 ? width : region->height;
-  region->space_width = (guint32) view.area.width;
-  region->space_height = (guint32) view.area.height;
-  return TRUE;
-}
-
-/* Text stays upright, at the same relative place. */
-static gboolean
 reframe_annotation (HeifFile *file, HeifItem *item, Size size,
     const HeifReframe *reframe, GError **error)
 {
-  g_autoptr (HeifAnnotations) old = heif_annotations_new ();
+  HeifFraming framing = { size.width, size.height, reframe->crop,
+    reframe->turn };
 
-  if (!heif_annotations_read_item (old, file, item, error))
+  if (heif_item_role (file, item) == HEIF_ROLE_REGIONS)
+    return (reframe->derives_regions
+            ? heif_region_item_derive
+            : heif_region_item_reframe) (file, item, &framing, error);
+
+  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
+  if (!heif_annotations_read_item (annotations, file, item, error))
     return FALSE;
-
-  g_autoptr (HeifAnnotations) moved =
-      heif_annotations_crop (old, size.width, size.height, reframe->crop);
-  for (guint i = 0;
-       i < moved->regions->len && !heif_turn_is_none (reframe->turn); i++) {
-    if (!turn_region (moved->regions->pdata[i], reframe->turn, error))
-      return FALSE;
-  }
-  if (moved->regions->len > 0)
-    heif_region_item_set (
-        item, (HeifRegion *const *) moved->regions->pdata, moved->regions->len);
-  if (moved->texts->len > 0)
-    heif_text_write_layout (item, moved->texts->pdata[0]);
+  heif_annotations_reframe (annotations, &framing);
+  if (annotations->texts->len > 0)
+    heif_text_write_layout (item, annotations->texts->pdata[0]);
   return TRUE;
 }
 
@@ -263,8 +213,9 @@ reframe_companion (const Change *change, HeifItem *item, const HeifItem *image,
   HeifRect scaled = heif_rect_scale (*crop, change->size.width,
       change->size.height, plan->root->width, plan->root->height);
   return reframe_tree (change->file, item, plan,
-      (HeifReframe){ scaled, change->reframe.turn }, change->done, depth + 1,
-      error);
+      (HeifReframe){
+          scaled, change->reframe.turn, change->reframe.derives_regions },
+      change->done, depth + 1, error);
 }
 
 static gboolean
@@ -290,10 +241,13 @@ reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
     if (!reframe_companion (&change, companions->pdata[i], image, depth, error))
       return FALSE;
   }
-  for (guint i = 0; i < image->referrers->len; i++) {
-    HeifItem *item = heif_file_item (
-        file, g_array_index (image->referrers, HeifReference, i).id);
+  /* A copy, since derived region items take the places of others. */
+  g_autoptr (GArray) referrers = g_array_copy (image->referrers);
+  for (guint i = 0; i < referrers->len; i++) {
+    HeifItem *item =
+        heif_file_item (file, g_array_index (referrers, HeifReference, i).id);
     HeifRole role = heif_item_role (file, item);
+    guint count = file->items->len;
 
     if (heif_is (item->type, "Exif") && g_hash_table_add (done, item))
       mend_exif_orientation (file, item, image);
@@ -301,6 +255,8 @@ reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
         g_hash_table_add (done, item) &&
         !reframe_annotation (file, item, change.size, &reframe, error))
       return FALSE;
+    for (; count < file->items->len; count++)
+      g_hash_table_add (done, file->items->pdata[count]);
   }
   return TRUE;
 }
@@ -308,10 +264,7 @@ reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
 static gboolean
 splits_av1_chroma (const HeifPlan *plan, HeifRect crop)
 {
-  const HeifNode *leaf = plan->root;
-
-  while (leaf && !leaf->coded)
-    leaf = heif_node_input (leaf);
+  const HeifNode *leaf = heif_node_first_coded (plan->root);
 
   const HeifProperty *config =
       leaf ? heif_properties_find (leaf->item->properties, "av1C") : NULL;
@@ -355,6 +308,7 @@ heif_reframe_picture (HeifFile *file, HeifItem *image,
     heif_warn (file->warnings,
         "crop: AVIF readers refuse a crop through chroma samples; use even "
         "numbers");
-  return reframe_tree (
-      file, image, plan, (HeifReframe){ crop, reframe->turn }, done, 0, error);
+  return reframe_tree (file, image, plan,
+      (HeifReframe){ crop, reframe->turn, reframe->derives_regions }, done, 0,
+      error);
 }

@@ -11,6 +11,7 @@ typedef struct
 {
   HeifRect crop;
   HeifTurn turn;
+  gboolean derives_regions; /* see heif_region_item_derive() */
 } HeifReframe;
 
 static inline gboolean
@@ -20,17 +21,7 @@ heif_reframe_is_none (const HeifReframe *reframe)
       heif_turn_is_none (reframe->turn);
 }
 
-/* What an item's own transforms come to: the part of its @width by @height
- * pixels that is shown, and the turn. */
-typedef struct
-{
-  gint64 width;
-  gint64 height;
-  HeifRect part;
-  HeifTurn turn;
-} HeifFraming;
-
-/* Fails for an item that is scaled. */
+/* What an item's own transforms come to. Fails for an item that is scaled. */
 gboolean heif_item_framing (const HeifFile *file, const HeifItem *item,
     HeifFraming *framing, GError **error);
 

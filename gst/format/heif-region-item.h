@@ -3,18 +3,36 @@
 
 #pragma once
 
-#include "heif-file.h"
 #include "heif-region.h"
 
-/* Appends to @regions; on failure, those before the faulty one. */
+/* Appends to @regions, even on failure, all that can be read. */
 gboolean heif_region_item_read (const HeifFile *file, const HeifItem *item,
-    GPtrArray *regions, GError **error);
+    HeifAllowance *allowance, GPtrArray *regions, GError **error);
 
-/* Replaces the data of @item. At most 255 regions, all in one space. */
-void heif_region_item_set (
-    HeifItem *item, HeifRegion *const *regions, guint count);
+typedef struct _HeifRegionItemWriter HeifRegionItemWriter;
 
-/* Adds as many items to @image as @regions need, with ids above @after. Each
- * region needs its space. */
-void heif_region_items_write (HeifFile *file, guint32 after,
-    const HeifItem *image, const GPtrArray *regions);
+struct _HeifRegionItemWriter
+{
+  HeifFile *file;
+  guint32 last_id;
+  /* The item or group that a link or a mask's source names, or 0. May be NULL.
+   */
+  guint32 (*resolve) (const HeifRegionItemWriter *writer, const gchar *name);
+  /* Checksums to items, which several pictures then share. May be NULL. */
+  GHashTable *written;
+  gboolean is_cover; /* links that only a track can have are no loss */
+};
+
+/* Adds as many items to @image as @regions need. Each region needs its space.
+ */
+gboolean heif_region_items_write (HeifRegionItemWriter *writer,
+    const HeifItem *image, const GPtrArray *regions, GError **error);
+
+/* Makes the regions of @item follow their picture. */
+gboolean heif_region_item_reframe (
+    HeifFile *file, HeifItem *item, const HeifFraming *framing, GError **error);
+
+/* The same, but the item's own data stays, as the input of a derived region
+ * item. */
+gboolean heif_region_item_derive (
+    HeifFile *file, HeifItem *item, const HeifFraming *framing, GError **error);

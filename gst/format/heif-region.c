@@ -2,6 +2,8 @@
 
 #include "heif-region.h"
 
+#include <math.h>
+
 HeifRegion *
 heif_region_new (HeifShape shape)
 {
@@ -18,19 +20,20 @@ heif_region_copy (const HeifRegion *region)
 {
   HeifRegion *copy = g_memdup2 (region, sizeof *region);
 
-  copy->label = g_strdup (region->label);
+  copy->note = region->note ? heif_note_ref (region->note) : NULL;
   copy->points = region->points ? g_array_copy (region->points) : NULL;
-  copy->mask = region->mask ? g_bytes_ref (region->mask) : NULL;
+  copy->mask = region->mask ? heif_mask_ref (region->mask) : NULL;
+  copy->mask_source = g_strdup (region->mask_source);
   return copy;
 }
 
 void
 heif_region_free (HeifRegion *region)
 {
-  g_free (region->label);
-  if (region->points)
-    g_array_unref (region->points);
-  g_bytes_unref (region->mask);
+  g_clear_pointer (&region->note, heif_note_unref);
+  g_clear_pointer (&region->points, g_array_unref);
+  g_clear_pointer (&region->mask, heif_mask_unref);
+  g_free (region->mask_source);
   g_free (region);
 }
 
@@ -40,18 +43,38 @@ heif_regions_new (void)
   return g_ptr_array_new_with_free_func ((GDestroyNotify) heif_region_free);
 }
 
+void
+heif_region_replace_lost_mask (HeifRegion *region, GPtrArray *warnings)
+{
+  if (!heif_region_is_mask (region) || region->mask ||
+      (region->mask_source && !strchr (region->mask_source, ':')))
+    return;
+  region->shape = HEIF_SHAPE_RECTANGLE;
+  g_clear_pointer (&region->mask_source, g_free);
+  heif_warn (
+      warnings, "A region whose mask is missing is stored as a rectangle");
+}
+
 guint
 heif_region_hash (gconstpointer region)
 {
   const HeifRegion *self = region;
-  HeifBounds bounds = heif_region_bounds (self);
+  guint hash = self->id * 31 +
+      (heif_region_label (self) ? g_str_hash (heif_region_label (self)) : 0);
 
-  return (guint) ((((guint64) bounds.left * 65599 + (guint64) bounds.top) *
-                          65599 +
-                      (guint64) bounds.right) *
-                 65599 +
-             (guint64) bounds.bottom) ^
-      self->id ^ (self->label ? g_str_hash (self->label) : 0);
+  for (guint i = 0; i < heif_region_count_parameters (self); i++)
+    hash = hash * 65599 + (guint) heif_region_parameter (self, i);
+  return hash;
+}
+
+static gboolean
+have_same_form (const HeifRegion *a, const HeifRegion *b)
+{
+  return a->id == b->id && a->shape == b->shape &&
+      a->space_width == b->space_width && a->space_height == b->space_height &&
+      heif_region_count_parameters (a) == heif_region_count_parameters (b) &&
+      (!heif_region_is_mask (a) ||
+          (a->width == b->width && a->height == b->height));
 }
 
 gboolean
@@ -59,23 +82,70 @@ heif_region_equal (gconstpointer a, gconstpointer b)
 {
   const HeifRegion *first = a;
   const HeifRegion *second = b;
+  gboolean equal = have_same_form (first, second) &&
+      heif_note_words_equal (first->note, second->note);
 
-  if (first->id != second->id || first->shape != second->shape ||
-      g_strcmp0 (first->label, second->label) != 0 ||
-      first->space_width != second->space_width ||
-      first->space_height != second->space_height || first->x != second->x ||
-      first->y != second->y || first->width != second->width ||
-      first->height != second->height ||
-      first->mask_index != second->mask_index)
-    return FALSE;
-  if (first->points)
-    return first->points->len == second->points->len &&
-        (first->points->len == 0 ||
-            memcmp (first->points->data, second->points->data,
-                first->points->len * sizeof (HeifPoint)) == 0);
-  return first->mask == second->mask ||
-      (first->mask && second->mask &&
-          g_bytes_equal (first->mask, second->mask));
+  for (guint i = 0; equal && i < heif_region_count_parameters (first); i++)
+    equal =
+        heif_region_parameter (first, i) == heif_region_parameter (second, i);
+  return equal && heif_mask_equal (first->mask, second->mask) &&
+      (first->mask || g_strcmp0 (first->mask_source, second->mask_source) == 0);
+}
+
+gboolean
+heif_region_is_alike (const HeifRegion *a, const HeifRegion *b)
+{
+  return have_same_form (a, b) && a->mask_index == b->mask_index &&
+      heif_note_equal (a->note, b->note) && heif_mask_equal (a->mask, b->mask);
+}
+
+guint
+heif_region_count_parameters (const HeifRegion *region)
+{
+  if (region->points)
+    return 2 * region->points->len;
+  return region->shape == HEIF_SHAPE_RECTANGLE ||
+          region->shape == HEIF_SHAPE_ELLIPSE
+      ? 4
+      : 2;
+}
+
+gint64
+heif_region_parameter (const HeifRegion *region, guint index)
+{
+  if (!region->points)
+    return (
+        gint64[]){ region->x, region->y, region->width, region->height }[index];
+
+  HeifPoint point = g_array_index (region->points, HeifPoint, index / 2);
+  return index % 2 ? point.y : point.x;
+}
+
+static gint32
+position_of (gdouble value)
+{
+  return (gint32) CLAMP (floor (value + 0.5), G_MININT32, G_MAXINT32);
+}
+
+static guint32
+length_of (gdouble value)
+{
+  return (guint32) CLAMP (floor (value + 0.5), 0, G_MAXUINT32);
+}
+
+void
+heif_region_set_parameter (HeifRegion *region, guint index, gdouble value)
+{
+  HeifPoint *point = region->points
+      ? &g_array_index (region->points, HeifPoint, index / 2)
+      : NULL;
+
+  if (point)
+    *(index % 2 ? &point->y : &point->x) = position_of (value);
+  else if (index < 2)
+    *(index % 2 ? &region->y : &region->x) = position_of (value);
+  else
+    *(index % 2 ? &region->height : &region->width) = length_of (value);
 }
 
 HeifBounds
@@ -103,158 +173,110 @@ heif_region_bounds (const HeifRegion *region)
   return bounds;
 }
 
+/* The others name the pixels at their points or centre. */
 static gboolean
-point_is_wide (HeifPoint point)
+is_box (const HeifRegion *region)
 {
-  return point.x != (gint16) point.x || point.y != (gint16) point.y;
-}
-
-gboolean
-heif_region_is_wide (const HeifRegion *region)
-{
-  for (guint i = 0; region->points && i < region->points->len; i++) {
-    if (i == G_MAXUINT16 ||
-        point_is_wide (g_array_index (region->points, HeifPoint, i)))
-      return TRUE;
-  }
-  return point_is_wide ((HeifPoint){ region->x, region->y }) ||
-      (region->width | region->height | region->space_width |
-          region->space_height | region->mask_index) > G_MAXUINT16;
+  return region->shape == HEIF_SHAPE_RECTANGLE || heif_region_is_mask (region);
 }
 
 static void
-read_points (HeifReader *reader, gboolean wide, GArray *points)
+rescale_axis (HeifRegion *region, guint axis, guint32 from, guint32 to)
 {
-  guint32 count = heif_read_field (reader, wide);
-  HeifReader fields =
-      heif_reader_slice (reader, (guint64) count * (wide ? 8 : 4));
+  guint32 *length = axis ? &region->height : &region->width;
+  gdouble scale = (gdouble) to / from;
 
-  while (fields.left > 0) {
-    HeifPoint point;
+  for (guint i = axis;
+       from != to && i < (region->points ? 2 * region->points->len : 2);
+       i += 2) {
+    gdouble old = (gdouble) heif_region_parameter (region, i);
+    gdouble start = floor (old * to / from);
 
-    point.x = heif_read_signed_field (&fields, wide);
-    point.y = heif_read_signed_field (&fields, wide);
-    g_array_append_val (points, point);
+    heif_region_set_parameter (
+        region, i, is_box (region) ? start : (old + 0.5) * scale - 0.5);
+    if (is_box (region) && *length > 0)
+      *length = length_of (ceil ((old + *length) * to / from) - start);
+    else if (region->shape == HEIF_SHAPE_ELLIPSE)
+      *length = length_of (ceil ((*length + 0.5) * scale));
   }
-}
-
-static gboolean
-read_inline_mask (HeifReader *reader, HeifRegion *region, GError **error)
-{
-  guint method = heif_read_u8 (reader);
-
-  if (method > 1)
-    return heif_fail (
-        error, UNSUPPORTED, "mask coding method %u is unknown", method);
-  region->mask_deflated = method == 1;
-
-  HeifReader mask = heif_reader_slice (reader,
-      method == 1 ? heif_read_u32 (reader)
-                  : ((guint64) region->width * region->height + 7) / 8);
-  region->mask = heif_reader_copy (&mask);
-  return TRUE;
-}
-
-HeifRegion *
-heif_region_geometry_read (
-    HeifReader *reader, gboolean wide, gboolean in_track, GError **error)
-{
-  guint shape = heif_read_u8 (reader);
-
-  if (shape >= HEIF_N_SHAPES) {
-    heif_set_error (error, UNSUPPORTED, "geometry type %u is unknown", shape);
-    return NULL;
-  }
-
-  g_autoptr (HeifRegion) region = heif_region_new ((HeifShape) shape);
-  if (region->points) {
-    read_points (reader, wide, region->points);
-  } else {
-    region->x = heif_read_signed_field (reader, wide);
-    region->y = heif_read_signed_field (reader, wide);
-    if (shape != HEIF_SHAPE_POINT) {
-      region->width = heif_read_field (reader, wide);
-      region->height = heif_read_field (reader, wide);
-    }
-  }
-  if (shape == HEIF_SHAPE_REFERENCED_MASK && in_track)
-    region->mask_index = heif_read_field (reader, wide);
-  if (shape == HEIF_SHAPE_INLINE_MASK &&
-      !read_inline_mask (reader, region, error))
-    return NULL;
-  if (reader->overrun) {
-    heif_set_error (
-        error, MALFORMED, "its geometry runs past the end of the data");
-    return NULL;
-  }
-  return g_steal_pointer (&region);
 }
 
 void
-heif_region_geometry_write (
-    const HeifRegion *region, gboolean wide, gboolean in_track, GByteArray *out)
+heif_region_rescale (
+    HeifRegion *region, guint32 space_width, guint32 space_height)
 {
-  heif_write_u8 (out, region->shape);
-  if (region->points) {
-    heif_write_field (out, region->points->len, wide);
-    for (guint i = 0; i < region->points->len; i++) {
-      heif_write_field (
-          out, g_array_index (region->points, HeifPoint, i).x, wide);
-      heif_write_field (
-          out, g_array_index (region->points, HeifPoint, i).y, wide);
-    }
-    return;
-  }
-
-  heif_write_field (out, region->x, wide);
-  heif_write_field (out, region->y, wide);
-  if (region->shape != HEIF_SHAPE_POINT) {
-    heif_write_field (out, region->width, wide);
-    heif_write_field (out, region->height, wide);
-  }
-  if (region->shape == HEIF_SHAPE_REFERENCED_MASK && in_track)
-    heif_write_field (out, region->mask_index, wide);
-  if (region->shape == HEIF_SHAPE_INLINE_MASK) {
-    heif_write_u8 (out, region->mask_deflated ? 1 : 0);
-    if (region->mask_deflated)
-      heif_write_u32 (out, (guint32) g_bytes_get_size (region->mask));
-    heif_write_bytes (out, region->mask);
-  }
+  rescale_axis (region, 0, region->space_width, space_width);
+  rescale_axis (region, 1, region->space_height, space_height);
+  region->space_width = space_width;
+  region->space_height = space_height;
+  if (region->shape == HEIF_SHAPE_INLINE_MASK &&
+      (region->width != region->mask->width ||
+          region->height != region->mask->height))
+    region->shape = HEIF_SHAPE_REFERENCED_MASK;
 }
 
-gboolean
-heif_region_sample_read (
-    HeifReader sample, gboolean wide, GPtrArray *regions, GError **error)
+/* A space that is coarser than the picture may have no line where the crop
+ * runs. */
+static guint32
+side_for_crop (guint32 side, gint64 picture, gint64 start, gint64 length)
 {
-  guint32 count = heif_read_u32 (&sample);
-
-  for (guint32 i = 0; i < count; i++) {
-    guint32 id = heif_read_u32 (&sample);
-    HeifRegion *region = heif_region_geometry_read (&sample, wide, TRUE, error);
-
-    if (!region) {
-      g_prefix_error (error, "region %u of %u: ", i + 1, count);
-      return FALSE;
-    }
-    region->id = id;
-    g_ptr_array_add (regions, region);
-  }
-  return !sample.overrun ||
-      heif_fail (
-          error, MALFORMED, "the region sample is too short for its count");
+  return side >= picture ||
+          (start * side % picture == 0 && length * side % picture == 0)
+      ? side
+      : (guint32) picture;
 }
 
-GBytes *
-heif_region_sample_write (const GPtrArray *regions, gboolean wide)
+static gint64
+in_space (gint64 pixels, guint32 side, gint64 picture)
 {
-  GByteArray *out = g_byte_array_new ();
+  return llround ((gdouble) pixels * side / (gdouble) picture);
+}
 
-  heif_write_u32 (out, regions->len);
-  for (guint i = 0; i < regions->len; i++) {
-    const HeifRegion *region = regions->pdata[i];
+void
+heif_region_reframe (HeifRegion *region, const HeifFraming *framing)
+{
+  const HeifRect *part = &framing->part;
 
-    heif_write_u32 (out, region->id);
-    heif_region_geometry_write (region, wide, TRUE, out);
+  if (region->space_width == 0 || region->space_height == 0) {
+    region->space_width = (guint32) framing->width;
+    region->space_height = (guint32) framing->height;
   }
-  return g_byte_array_free_to_bytes (out);
+
+  guint32 across =
+      side_for_crop (region->space_width, framing->width, part->x, part->width);
+  guint32 down = side_for_crop (
+      region->space_height, framing->height, part->y, part->height);
+  HeifView view = heif_view_of_change (
+      (HeifRect){ in_space (part->x, across, framing->width),
+          in_space (part->y, down, framing->height),
+          CLAMP (
+              in_space (part->width, across, framing->width), 1, G_MAXUINT32),
+          CLAMP (
+              in_space (part->height, down, framing->height), 1, G_MAXUINT32) },
+      framing->turn);
+
+  heif_region_rescale (region, across, down);
+  for (guint i = 0; i < (region->points ? 2 * region->points->len : 2);
+       i += 2) {
+    HeifRect moved = heif_view_place (&view,
+        (HeifRect){ heif_region_parameter (region, i),
+            heif_region_parameter (region, i + 1),
+            is_box (region) ? region->width : 1,
+            is_box (region) ? region->height : 1 });
+
+    heif_region_set_parameter (region, i, (gdouble) moved.x);
+    heif_region_set_parameter (region, i + 1, (gdouble) moved.y);
+  }
+
+  guint32 width = region->width;
+  region->width = framing->turn.quarters % 2 ? region->height : width;
+  region->height = framing->turn.quarters % 2 ? width : region->height;
+  region->space_width = (guint32) view.area.width;
+  region->space_height = (guint32) view.area.height;
+  if (region->mask && !heif_turn_is_none (framing->turn)) {
+    g_autoptr (HeifMask) old = region->mask;
+
+    region->mask = heif_mask_reframe (
+        old, (HeifRect){ 0, 0, old->width, old->height }, framing->turn);
+  }
 }

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A region, and its geometry as items and samples store it (ISO/IEC
- * 23008-12, 11.2). */
+/* A region, and the changes that it shares with its picture. */
 
 #pragma once
 
 #include "heif-derived.h"
+#include "heif-mask.h"
+#include "heif-note.h"
 
 /* The values of geometry_type. */
 typedef enum
@@ -22,19 +23,20 @@ typedef enum
 typedef struct
 {
   guint32 id; /* 0: none */
-  gchar *label;
+  HeifNote *note; /* may be NULL */
   guint32 space_width; /* 0: the displayed picture */
   guint32 space_height;
-
   HeifShape shape;
   gint32 x; /* of an ellipse, its centre */
   gint32 y;
   guint32 width; /* of an ellipse, its radii */
   guint32 height;
   GArray *points; /* HeifPoint, of a polygon or polyline */
-  guint32 mask_index; /* of the 'mask' reference, from 1 */
-  GBytes *mask; /* inline, as stored */
-  gboolean mask_deflated;
+  /* An inline mask has one bit for each unit of the region. A referenced one is
+   * stretched over it, and may be missing. */
+  HeifMask *mask;
+  gchar *mask_source; /* the track or the muxer's pad that holds it, or NULL */
+  guint32 mask_index; /* as a sample stores it */
 } HeifRegion;
 
 typedef struct
@@ -53,22 +55,42 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifRegion, heif_region_free)
 /* An array that owns its HeifRegion. */
 GPtrArray *heif_regions_new (void);
 
+static inline const gchar *
+heif_region_label (const HeifRegion *region)
+{
+  return region->note ? region->note->words.name : NULL;
+}
+
+static inline gboolean
+heif_region_is_mask (const HeifRegion *region)
+{
+  return region->shape == HEIF_SHAPE_REFERENCED_MASK ||
+      region->shape == HEIF_SHAPE_INLINE_MASK;
+}
+
+/* A mask that could not be read, and that no pad is to bring, gives way to its
+ * box. */
+void heif_region_replace_lost_mask (HeifRegion *region, GPtrArray *warnings);
+
+/* For hash tables. Links and metadata do not count, since what they name may
+ * not have come along. */
 guint heif_region_hash (gconstpointer region);
 gboolean heif_region_equal (gconstpointer a, gconstpointer b);
+
+/* Whether the two differ at most in their parameters. */
+gboolean heif_region_is_alike (const HeifRegion *a, const HeifRegion *b);
+
+/* The numbers that can change over time, in the order of their deltas. */
+guint heif_region_count_parameters (const HeifRegion *region);
+gint64 heif_region_parameter (const HeifRegion *region, guint index);
+void heif_region_set_parameter (HeifRegion *region, guint index, gdouble value);
 
 /* In the region's own space; right and bottom lie just outside. */
 HeifBounds heif_region_bounds (const HeifRegion *region);
 
-/* Whether some field of the geometry needs 32 bits. */
-gboolean heif_region_is_wide (const HeifRegion *region);
+/* Into another space, rounding outwards. It must have a space. */
+void heif_region_rescale (
+    HeifRegion *region, guint32 space_width, guint32 space_height);
 
-/* RegionGeometryStruct */
-HeifRegion *heif_region_geometry_read (
-    HeifReader *reader, gboolean wide, gboolean in_track, GError **error);
-void heif_region_geometry_write (const HeifRegion *region, gboolean wide,
-    gboolean in_track, GByteArray *out);
-
-/* RegionSample. On failure @regions keeps those before the faulty one. */
-gboolean heif_region_sample_read (
-    HeifReader sample, gboolean wide, GPtrArray *regions, GError **error);
-GBytes *heif_region_sample_write (const GPtrArray *regions, gboolean wide);
+/* Follows a picture that is cropped and turned. The part may reach outside. */
+void heif_region_reframe (HeifRegion *region, const HeifFraming *framing);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The sample tables (ISO/IEC 14496-12, 8.6 and 8.7), unrolled into one. */
 
+#include "heif-grouping.h"
 #include "heif-movie.h"
 
 /* A table of (count, value) pairs. */
@@ -200,6 +201,7 @@ heif_stbl_read (
     tables.durations.left -= run;
     tables.left_in_chunk -= run;
   }
+  heif_groupings_read (file, track, body, 0, 0);
   return TRUE;
 }
 
@@ -367,5 +369,7 @@ heif_stbl_write (const HeifFile *file, const HeifTrack *track,
   write_times (track, count, heif_track_pcm_frame_size (track), out);
   write_sizes (track, count, heif_track_pcm_frame_size (track), out);
   write_chunks (file, track, count, sample_base, out);
+  if (!file->fragmented)
+    heif_groupings_write (track, FALSE, out);
   heif_box_close (out, mark);
 }

@@ -150,8 +150,10 @@ heif_stsd_write (const HeifTrack *track, GByteArray *out)
     gsize mark = heif_box_open (out, entry->type);
 
     heif_write_uint (out, 1, 8); /* the data reference */
-    (heif_track_is_visual (track) ? write_visual_fields : write_audio_fields) (
-        entry, out);
+    if (heif_track_is_visual (track))
+      write_visual_fields (entry, out);
+    else if (heif_is (track->handler, "soun"))
+      write_audio_fields (entry, out);
     for (guint b = 0; b < entry->boxes->len; b++)
       heif_box_write (out, g_array_index (entry->boxes, HeifProperty, b).type,
           g_array_index (entry->boxes, HeifProperty, b).body);

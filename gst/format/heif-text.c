@@ -155,13 +155,17 @@ read_content_type (const gchar *content_type, gchar **charset)
 }
 
 HeifText *
-heif_text_read (const HeifFile *file, const HeifItem *item, GError **error)
+heif_text_read (const HeifFile *file, const HeifItem *item,
+    HeifAllowance *allowance, GError **error)
 {
   g_autoptr (HeifText) text = heif_text_new ();
   g_autofree gchar *charset = NULL;
   const HeifProperty *layout = heif_properties_find (item->properties, "txlo");
 
-  if (!heif_item_check (item, error) ||
+  if (!heif_limits_check (&file->limits, HEIF_LIMIT_TEXT_BYTES,
+          allowance->spent[HEIF_LIMIT_TEXT_BYTES] / 4,
+          "a quarter of the size of all texts", error) ||
+      !heif_item_check (item, error) ||
       !heif_item_check_essentials (item, error))
     return NULL;
 
@@ -175,6 +179,10 @@ heif_text_read (const HeifFile *file, const HeifItem *item, GError **error)
 
   g_autoptr (GBytes) plain = heif_content_decode (stored,
       item->content_encoding, &file->limits, HEIF_LIMIT_TEXT_BYTES, error);
+  /* What fails may have taken as long as what is too large. */
+  allowance->spent[HEIF_LIMIT_TEXT_BYTES] += g_bytes_get_size (stored) +
+      (plain ? g_bytes_get_size (plain)
+             : file->limits.value[HEIF_LIMIT_TEXT_BYTES]);
   text->text = plain ? heif_charset_decode (plain, charset, error) : NULL;
   if (!text->text ||
       (layout && !read_layout (heif_reader_of (layout->body), text, error))) {

@@ -36,8 +36,8 @@ GPtrArray *heif_texts_new (void);
 guint heif_text_hash (gconstpointer text);
 gboolean heif_text_equal (gconstpointer a, gconstpointer b);
 
-HeifText *heif_text_read (
-    const HeifFile *file, const HeifItem *item, GError **error);
+HeifText *heif_text_read (const HeifFile *file, const HeifItem *item,
+    HeifAllowance *allowance, GError **error);
 
 /* Replaces the place and size of a text item with those of @text. */
 void heif_text_write_layout (HeifItem *item, const HeifText *text);

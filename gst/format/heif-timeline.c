@@ -94,7 +94,7 @@ add_edit (HeifTimeline *timeline, const HeifEdit *edit, gint64 start)
     span.end = track->repeats && !file->more_fragments
         ? MIN (start + media_left (timeline, &span), HEIF_FOREVER)
         : HEIF_FOREVER;
-  if (edit->rate < 0 && track->all_sync && heif_track_is_visual (track) &&
+  if (edit->rate < 0 && track->all_sync && !heif_is (track->handler, "soun") &&
       track->n_samples > 0)
     reverse_span (timeline, &span, edit->media_time);
   else if (edit->rate < 0)
@@ -104,7 +104,7 @@ add_edit (HeifTimeline *timeline, const HeifEdit *edit, gint64 start)
         track->id);
 
   /* Sound can be neither held nor stretched here; it is silent instead. */
-  if (!heif_track_is_visual (track) &&
+  if (heif_is (track->handler, "soun") &&
       (span.kind == HEIF_SPAN_DWELL || span.speed != 1)) {
     if (span.speed != 1)
       heif_warn (file->warnings,
@@ -236,6 +236,101 @@ heif_timeline_find (const HeifTimeline *timeline, gint64 time,
     *span = low < count ? span_of_pass (timeline, pass, low)
                         : span_of_pass (timeline, pass + 1, 0);
   return span->start < span->end;
+}
+
+static gint64
+scale (gint64 time, gdouble factor)
+{
+  return factor == 1 ? time
+                     : (gint64) CLAMP ((gdouble) time * factor,
+                           (gdouble) -HEIF_FOREVER, (gdouble) HEIF_FOREVER);
+}
+
+gint64
+heif_span_media_at (const HeifSpan *span, gint64 time)
+{
+  gint64 distance = scale (time - span->start, span->speed);
+
+  if (span->kind == HEIF_SPAN_DWELL)
+    return span->media;
+  return span->kind == HEIF_SPAN_REVERSE ? span->media - 1 - distance
+                                         : span->media + distance;
+}
+
+gint64
+heif_span_presented_at (const HeifSpan *span, gint64 media)
+{
+  return span->start +
+      scale (span->kind == HEIF_SPAN_REVERSE ? span->media - media
+                                             : media - span->media,
+          1 / span->speed);
+}
+
+HeifMoment
+heif_timeline_moment (const HeifTimeline *timeline, gint64 time)
+{
+  const HeifTrack *track = timeline->track;
+  HeifMoment moment = { .end = HEIF_FOREVER,
+    .index = MAX (track->n_samples, 1) - 1 };
+  HeifSpan span;
+
+  gboolean found = heif_timeline_find (timeline, time, FALSE, &span);
+  if (!found || span.start > time) {
+    moment.end = found ? span.start : HEIF_FOREVER;
+    moment.index = found ? 0 : moment.index;
+    moment.start = heif_timeline_find (timeline, time + 1, TRUE, &span)
+        ? MIN (span.end, time)
+        : 0;
+    return moment;
+  }
+
+  gint64 media = heif_span_media_at (&span, time);
+  gint64 from = span.start;
+  gint64 to = span.end;
+  gint64 first = track->n_samples > 0 ? track->end_cts : G_MININT64;
+  gint64 last = G_MAXINT64;
+
+  moment.ticks = heif_time_to_ticks (media, track->timescale);
+  moment.exact_ticks = (gdouble) media * track->timescale / (gdouble) SECOND;
+  moment.needs_fragment =
+      timeline->file->more_fragments && moment.ticks >= first;
+  if (moment.ticks < first) {
+    moment.index = heif_track_sample_at (track, moment.ticks);
+    first = heif_sample_cts (&track->samples[moment.index]);
+    moment.shown = first <= moment.ticks;
+    last = moment.shown
+        ? first + heif_track_sample_duration (track, moment.index)
+        : first;
+    first = moment.shown ? first : G_MININT64;
+  }
+  if (span.kind != HEIF_SPAN_DWELL) {
+    gint64 a = heif_span_presented_at (
+        &span, heif_ticks_to_time (first, track->timescale));
+    gint64 b = heif_span_presented_at (
+        &span, heif_ticks_to_time (last, track->timescale));
+
+    from = MAX (from, MIN (a, b));
+    to = last == G_MAXINT64 && span.kind == HEIF_SPAN_FORWARD
+        ? to
+        : MIN (to, MAX (a, b));
+  }
+  moment.start = MIN (from, time);
+  moment.end = MAX (to, time + 1);
+  return moment;
+}
+
+gint64
+heif_file_read_time (const HeifFile *file)
+{
+  gint64 latest = 0;
+
+  for (guint i = 0; i < file->tracks->len; i++) {
+    const HeifTrack *track = file->tracks->pdata[i];
+
+    latest =
+        MAX (latest, heif_ticks_to_time (track->end_dts, track->timescale));
+  }
+  return latest;
 }
 
 gint64

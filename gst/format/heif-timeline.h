@@ -61,6 +61,27 @@ gint64 heif_timeline_duration (const HeifTimeline *timeline);
 gboolean heif_timeline_find (const HeifTimeline *timeline, gint64 time,
     gboolean backwards, HeifSpan *span);
 
+/* From presentation time to media time within @span, and back. */
+gint64 heif_span_media_at (const HeifSpan *span, gint64 time);
+gint64 heif_span_presented_at (const HeifSpan *span, gint64 media);
+
+/* A stretch of the presentation in which a track shows one sample, or none. */
+typedef struct
+{
+  gint64 start;
+  gint64 end;
+  gboolean shown;
+  gboolean needs_fragment; /* which may show that there is one after all */
+  guint index; /* or else that of the last sample before */
+  gint64 ticks; /* of the media, at the time that was asked for */
+  gdouble exact_ticks;
+} HeifMoment;
+
+HeifMoment heif_timeline_moment (const HeifTimeline *timeline, gint64 time);
+
+/* The media time up to which samples have been read. */
+gint64 heif_file_read_time (const HeifFile *file);
+
 /* When the earliest sample of a fragmented file is decoded. A recording need
  * not begin at zero. */
 gint64 heif_file_origin (const HeifFile *file);

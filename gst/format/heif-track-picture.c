@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "heif-brand.h"
+#include "heif-region-sample.h"
 
 static const HeifSampleEntry *
 first_entry (const HeifTrack *track)
@@ -17,7 +18,10 @@ heif_track_role (const HeifTrack *track)
 {
   if (heif_is (track->handler, "soun"))
     return HEIF_ROLE_AUDIO;
-  if (!heif_track_is_visual (track))
+  if (heif_is_any (first_entry (track)->type, HEIF_REGION_ENTRIES))
+    return HEIF_ROLE_REGIONS;
+  if (!heif_track_is_visual (track) ||
+      (track->is_mask && !heif_references_have (track->references, "auxl")))
     return HEIF_ROLE_PART;
   if (heif_references_have (track->references, "thmb"))
     return HEIF_ROLE_THUMBNAIL;
@@ -52,6 +56,28 @@ heif_track_candidates (const HeifFile *file)
   }
   g_ptr_array_sort (candidates, compare_candidates);
   return candidates;
+}
+
+HeifTrack *
+heif_track_subject (const HeifFile *file, const HeifTrack *annotations)
+{
+  HeifTrack *named = heif_file_track (
+      file, heif_track_reference (annotations, heif_fourcc ("cdsc"), 1));
+
+  if (named)
+    return heif_track_is_visual (named) ? named : NULL;
+
+  g_autoptr (GPtrArray) candidates = heif_track_candidates (file);
+  return candidates->len > 0 ? candidates->pdata[0] : NULL;
+}
+
+gboolean
+heif_track_describes (const HeifFile *file, const HeifTrack *annotations,
+    const HeifTrack *sequence)
+{
+  return heif_references_include (
+             annotations->references, "cdsc", sequence->id) ||
+      heif_track_subject (file, annotations) == sequence;
 }
 
 HeifTrack *

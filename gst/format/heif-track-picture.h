@@ -12,6 +12,13 @@ HeifRole heif_track_role (const HeifTrack *track);
 /* The tracks that could be the main sequence, best first. */
 GPtrArray *heif_track_candidates (const HeifFile *file);
 
+/* The sequence that a track of annotations is for: the one that it refers to,
+ * or else the main one. May be NULL. */
+HeifTrack *heif_track_subject (
+    const HeifFile *file, const HeifTrack *annotations);
+gboolean heif_track_describes (const HeifFile *file,
+    const HeifTrack *annotations, const HeifTrack *sequence);
+
 /* The track that holds @track's alpha planes, or NULL. */
 HeifTrack *heif_track_alpha (const HeifFile *file, const HeifTrack *track);
 

@@ -2,6 +2,7 @@
 
 #include "heif-track.h"
 
+#include "heif-grouping.h"
 #include "heif-property.h"
 
 #define MAX_DTS (G_MAXINT64 / 4)
@@ -24,6 +25,8 @@ heif_track_new (void)
   track->references = g_array_new (FALSE, FALSE, sizeof (HeifReference));
   track->edits = g_array_new (FALSE, FALSE, sizeof (HeifEdit));
   track->entries = g_ptr_array_new_with_free_func (free_entry);
+  track->groupings =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) heif_grouping_free);
   track->all_sync = track->in_file_order = TRUE;
   return track;
 }
@@ -34,6 +37,7 @@ heif_track_free (HeifTrack *track)
   g_array_unref (track->references);
   g_array_unref (track->edits);
   g_ptr_array_unref (track->entries);
+  g_ptr_array_unref (track->groupings);
   g_bytes_unref (track->meta);
   g_free (track->samples);
   g_free (track);
@@ -58,6 +62,44 @@ heif_file_track (const HeifFile *file, guint32 id)
       return file->tracks->pdata[i];
   }
   return NULL;
+}
+
+guint32
+heif_track_reference (const HeifTrack *track, HeifFourcc type, guint32 index)
+{
+  const HeifReference *references =
+      (const HeifReference *) track->references->data;
+  guint first = 0;
+
+  /* Those of one type stand together. */
+  while (first < track->references->len && references[first].type != type)
+    first++;
+  return index > 0 && index <= track->references->len - first &&
+          references[first + index - 1].type == type
+      ? references[first + index - 1].id
+      : 0;
+}
+
+void
+heif_track_follow (HeifTrack *track, const HeifTrack *frames)
+{
+  g_array_append_vals (track->references,
+      &(HeifReference){ heif_fourcc ("cdsc"), frames->id }, 1);
+  g_array_append_vals (track->edits, frames->edits->data, frames->edits->len);
+  track->repeats = frames->repeats;
+  track->duration = frames->duration;
+}
+
+gboolean
+heif_track_refers_to_items (const HeifFile *file, const HeifTrack *track)
+{
+  for (guint i = 0; i < track->references->len; i++) {
+    guint32 id = g_array_index (track->references, HeifReference, i).id;
+
+    if (heif_file_item (file, id) && !heif_file_track (file, id))
+      return TRUE;
+  }
+  return FALSE;
 }
 
 gboolean
@@ -154,6 +196,20 @@ heif_track_sample_duration (const HeifTrack *track, guint index)
   }
   return duration < G_MAXINT64 ? duration
                                : heif_track_decode_duration (track, index);
+}
+
+guint
+heif_track_sync_before (const HeifTrack *track, guint index)
+{
+  const HeifSample *samples = track->samples;
+  gint64 cts = heif_sample_cts (&samples[index]);
+
+  /* A picture shown before its sync sample depends on the group before. */
+  while (index > 0 &&
+      !(samples[index].sync &&
+          (samples[index].hidden || heif_sample_cts (&samples[index]) <= cts)))
+    index--;
+  return index;
 }
 
 guint

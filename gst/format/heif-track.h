@@ -53,11 +53,14 @@ typedef struct
   guint32 flags;
 } HeifSampleDefaults;
 
+typedef struct _HeifGrouping HeifGrouping;
+
 typedef struct
 {
   guint32 id;
   HeifFourcc handler;
   gboolean enabled;
+  gboolean is_mask; /* of a region track */
   guint alternate_group;
   gint32 matrix[4]; /* a, b, c, d */
   guint32 width; /* 16.16 */
@@ -69,6 +72,7 @@ typedef struct
   GArray *edits; /* HeifEdit */
   gboolean repeats;
   GPtrArray *entries; /* HeifSampleEntry */
+  GPtrArray *groupings; /* HeifGrouping */
   HeifSampleDefaults defaults;
   GBytes *meta; /* a whole box to write, or NULL */
 
@@ -91,6 +95,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifTrack, heif_track_free)
 HeifSampleEntry *heif_track_add_entry (HeifTrack *track, HeifFourcc type);
 
 HeifTrack *heif_file_track (const HeifFile *file, guint32 id);
+
+/* The id in reference @index, from 1, among those of @type; 0 if there is none.
+ */
+guint32 heif_track_reference (
+    const HeifTrack *track, HeifFourcc type, guint32 index);
+
+/* Makes @track describe @frames, whose media times it has, and play with it. */
+void heif_track_follow (HeifTrack *track, const HeifTrack *frames);
+
+/* The brand 'unif' allows that. */
+gboolean heif_track_refers_to_items (
+    const HeifFile *file, const HeifTrack *track);
 
 /* Makes room for @count more samples, within the file's limit. */
 gboolean heif_track_reserve (
@@ -140,6 +156,9 @@ heif_sample_stored_offset (const HeifSample *sample)
 
 /* From its composition time to that of the next sample shown. */
 gint64 heif_track_sample_duration (const HeifTrack *track, guint index);
+
+/* The sync sample that decoding must begin at to show sample @index. */
+guint heif_track_sync_before (const HeifTrack *track, guint index);
 
 /* The sample that is showing at @cts, or else the first. */
 guint heif_track_sample_at (const HeifTrack *track, gint64 cts);

@@ -13,11 +13,26 @@ GstStructure *gst_heif_region_to_structure (const HeifRegion *region);
 /* Fields that are absent take their defaults. Any integer type will do. */
 HeifText *gst_heif_text_from_structure (const GstStructure *structure);
 
-/* NULL when the shape is unknown. */
-HeifRegion *gst_heif_region_from_structure (const GstStructure *structure);
+HeifRegion *gst_heif_region_from_structure (
+    const GstStructure *structure, GError **error);
+
+/* Adds to a geometry what a sample has no room for: its note and its mask. */
+gboolean gst_heif_region_complete (
+    HeifRegion *region, const GstStructure *structure, GError **error);
 
 /* 0 when the field is absent. */
 guint32 gst_heif_unsigned_field (
     const GstStructure *structure, const gchar *field);
 gchar *gst_heif_string_field (
     const GstStructure *structure, const gchar *field);
+gboolean gst_heif_flag_field (
+    const GstStructure *structure, const gchar *field);
+
+/* Does nothing for NULL. */
+void gst_heif_set_string_field (
+    GstStructure *structure, const gchar *field, const gchar *text);
+
+void gst_heif_array_take_structure (GValue *array, GstStructure *structure);
+
+/* NULL if @array, which may be NULL, has no structure there. */
+const GstStructure *gst_heif_array_structure (const GValue *array, guint index);

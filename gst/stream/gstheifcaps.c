@@ -34,12 +34,20 @@ gst_heif_answer_caps_query (GstQuery *query, const gchar *taken)
     return TRUE;
   }
 
-  gst_query_parse_caps (query, &asked);
-  g_autoptr (GstCaps) result = asked
-      ? gst_caps_intersect_full (asked, caps, GST_CAPS_INTERSECT_FIRST)
+  gst_heif_offer_caps (query, caps);
+  return TRUE;
+}
+
+void
+gst_heif_offer_caps (GstQuery *query, GstCaps *caps)
+{
+  GstCaps *filter = NULL;
+
+  gst_query_parse_caps (query, &filter);
+  g_autoptr (GstCaps) result = filter
+      ? gst_caps_intersect_full (filter, caps, GST_CAPS_INTERSECT_FIRST)
       : gst_caps_ref (caps);
   gst_query_set_caps_result (query, result);
-  return TRUE;
 }
 
 const gchar *

@@ -34,6 +34,9 @@
  * autopluggers. FALSE if @query is not about caps. */
 gboolean gst_heif_answer_caps_query (GstQuery *query, const gchar *taken);
 
+/* Answers a caps query with as much of @caps as it asks about. */
+void gst_heif_offer_caps (GstQuery *query, GstCaps *caps);
+
 const gchar *gst_heif_media_type (const HeifCodec *codec);
 const HeifCodec *gst_heif_codec_of_caps (const GstCaps *caps);
 

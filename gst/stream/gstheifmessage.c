@@ -15,6 +15,8 @@ stream_error (GstStreamError code, const gchar *text)
 static GError *
 translate (const GError *error)
 {
+  if (error->domain == GST_STREAM_ERROR || error->domain == GST_CORE_ERROR)
+    return g_error_copy (error);
   switch (error->domain == HEIF_ERROR ? error->code : HEIF_ERROR_DECODE) {
     case HEIF_ERROR_READ:
       return g_error_new_literal (
@@ -65,6 +67,13 @@ void
 gst_heif_post_error (GstElement *element, const GError *error)
 {
   gst_heif_post_error_from (element, GST_OBJECT (element), error);
+}
+
+void
+gst_heif_post_flow_error (GstElement *element, GstFlowReturn flow)
+{
+  let_gst_launch_start ();
+  GST_ELEMENT_FLOW_ERROR (element, flow);
 }
 
 void

@@ -12,6 +12,8 @@ void gst_heif_post_error (GstElement *element, const GError *error);
 void gst_heif_post_error_from (
     GstElement *element, GstObject *source, const GError *error);
 
+void gst_heif_post_flow_error (GstElement *element, GstFlowReturn flow);
+
 void gst_heif_post_warning (GstElement *element, const gchar *format, ...)
     G_GNUC_PRINTF (2, 3);
 

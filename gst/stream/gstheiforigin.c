@@ -12,8 +12,9 @@ gst_heif_origin_event_new (const GstHeifOrigin *origin)
           G_TYPE_BYTES, origin->outline, "item", G_TYPE_UINT, origin->item,
           "track", G_TYPE_UINT, origin->track, "alpha-track", G_TYPE_UINT,
           origin->alpha_track, "auxiliary", G_TYPE_UINT, origin->auxiliary,
-          "enabled", G_TYPE_BOOLEAN, origin->enabled, "alternate-group",
-          G_TYPE_UINT, origin->alternate_group, "references", G_TYPE_BYTES,
+          "is-mask", G_TYPE_BOOLEAN, origin->is_mask, "enabled", G_TYPE_BOOLEAN,
+          origin->enabled, "alternate-group", G_TYPE_UINT,
+          origin->alternate_group, "references", G_TYPE_BYTES,
           origin->references, "loop-period", G_TYPE_INT64, origin->loop_period,
           "loop-end", G_TYPE_INT64, origin->loop_end, NULL));
 }
@@ -29,12 +30,12 @@ gst_heif_origin_read (GstHeifOrigin *origin, GstEvent *event)
           &origin->file, "outline", G_TYPE_BYTES, &origin->outline, "item",
           G_TYPE_UINT, &origin->item, "track", G_TYPE_UINT, &origin->track,
           "alpha-track", G_TYPE_UINT, &origin->alpha_track, "auxiliary",
-          G_TYPE_UINT, &origin->auxiliary, "enabled", G_TYPE_BOOLEAN,
-          &origin->enabled, "alternate-group", G_TYPE_UINT,
-          &origin->alternate_group, "references", G_TYPE_BYTES,
-          &origin->references, "loop-period", G_TYPE_INT64,
-          &origin->loop_period, "loop-end", G_TYPE_INT64, &origin->loop_end,
-          NULL))
+          G_TYPE_UINT, &origin->auxiliary, "is-mask", G_TYPE_BOOLEAN,
+          &origin->is_mask, "enabled", G_TYPE_BOOLEAN, &origin->enabled,
+          "alternate-group", G_TYPE_UINT, &origin->alternate_group,
+          "references", G_TYPE_BYTES, &origin->references, "loop-period",
+          G_TYPE_INT64, &origin->loop_period, "loop-end", G_TYPE_INT64,
+          &origin->loop_end, NULL))
     gst_heif_origin_clear (origin);
 }
 

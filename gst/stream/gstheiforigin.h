@@ -18,6 +18,7 @@ typedef struct
 
   guint32 alpha_track; /* travels within this stream */
   HeifAuxiliary auxiliary;
+  gboolean is_mask;
   gboolean enabled;
   guint alternate_group;
   GBytes *references; /* HeifReference */

@@ -159,7 +159,7 @@ finish_file (GstHeifDec *self)
 
   /* No upstream element is left to report these. */
   if (flow == GST_FLOW_NOT_NEGOTIATED || flow == GST_FLOW_NOT_LINKED)
-    GST_ELEMENT_FLOW_ERROR (self, flow);
+    gst_heif_post_flow_error (GST_ELEMENT (self), flow);
 }
 
 /* Playing backwards, the base class keeps a run of frames until the next
@@ -196,7 +196,8 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
     case GST_EVENT_EOS:
       finish_file (self);
       if (self->splits && !self->has_input)
-        GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("the file is empty"), (NULL));
+        gst_heif_post_error (GST_ELEMENT (self),
+            &(GError){ HEIF_ERROR, HEIF_ERROR_TRUNCATED, "the file is empty" });
       break;
     case GST_EVENT_FLUSH_STOP:
       gst_heif_splitter_clear (&self->splitter);

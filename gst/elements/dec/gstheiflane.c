@@ -115,11 +115,11 @@ deliver (GstHeifLane *lane, const HeifNode *node, const GList *first,
 
 gboolean
 gst_heif_lane_push (GstHeifLane *lane, const HeifNode *node, GBytes *data,
-    const GstVideoCodecFrame *frame, GError **error)
+    guint32 number, GstClockTime pts, gboolean key_frame, GError **error)
 {
   const HeifCoded *coded = node->coded;
-  gboolean key_frame =
-      GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame) || !lane->host;
+
+  key_frame |= !lane->host;
 
   if (lane->codec != coded->codec)
     gst_heif_lane_clear (lane);
@@ -134,8 +134,8 @@ gst_heif_lane_push (GstHeifLane *lane, const HeifNode *node, GBytes *data,
     return FALSE;
 
   Unit *unit = g_new (Unit, 1);
-  *unit = (Unit){ g_byte_array_free_to_bytes (g_steal_pointer (&bytes)),
-    frame->system_frame_number, frame->pts, key_frame };
+  *unit = (Unit){ g_byte_array_free_to_bytes (g_steal_pointer (&bytes)), number,
+    pts, key_frame };
   g_queue_push_tail (&lane->sent, unit);
   return deliver (lane, node, lane->sent.tail, FALSE, error);
 }

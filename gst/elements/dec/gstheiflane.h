@@ -19,7 +19,8 @@ typedef struct
 
 /* After a failure the lane is flushed, and may go on from a key frame. */
 gboolean gst_heif_lane_push (GstHeifLane *lane, const HeifNode *node,
-    GBytes *data, const GstVideoCodecFrame *frame, GError **error);
+    GBytes *data, guint32 number, GstClockTime pts, gboolean key_frame,
+    GError **error);
 
 /* @node is that of the latest frame pushed. */
 gboolean gst_heif_lane_drain (

@@ -231,11 +231,13 @@ push (GstHeifSequence *sequence, GstVideoCodecFrame *frame, GError **error)
       (GDestroyNotify) gst_heif_picture_unref);
 
   if (sequence->alpha_node && alpha &&
-      !gst_heif_lane_push (
-          &sequence->alpha, sequence->alpha_node, alpha, frame, &cause))
+      !gst_heif_lane_push (&sequence->alpha, sequence->alpha_node, alpha,
+          frame->system_frame_number, frame->pts,
+          GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame), &cause))
     lose_alpha (sequence, cause);
-  return gst_heif_lane_push (
-      &sequence->colour, sequence->colour_node, data, frame, error);
+  return gst_heif_lane_push (&sequence->colour, sequence->colour_node, data,
+      frame->system_frame_number, frame->pts,
+      GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame), error);
 }
 
 GstFlowReturn

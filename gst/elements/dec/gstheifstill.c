@@ -4,9 +4,10 @@
 
 #include "elements/gstheifdecoders.h"
 #include "format/heif-presentation.h"
+#include "gstheifmaskdecoder.h"
 #include "gstheifoutput.h"
 #include "gstheiftiles.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
@@ -114,8 +115,12 @@ static void
 annotate (GstHeifStill *still, const Request *request)
 {
   const GstHeifPicture *picture = request->picture;
+
+  picture->file->mask_decoder = gst_heif_mask_decoder_new (
+      GST_ELEMENT (still->decoder), still->decoder->sinkpad);
   g_autoptr (HeifAnnotations) annotations =
       heif_annotations_read (picture->file, picture->plan->item, NULL);
+  g_clear_pointer (&picture->file->mask_decoder, gst_heif_mask_decoder_free);
 
   if (annotations)
     gst_heif_annotations_attach (annotations, request->frame->output_buffer,

@@ -5,6 +5,7 @@
 
 #include "gstheifdemux.h"
 
+#include "elements/dec/gstheifmaskdecoder.h"
 #include "elements/gstheifelements.h"
 #include "elements/gstheiflimits.h"
 #include "stream/gstheifcaps.h"
@@ -16,6 +17,7 @@ enum
   PROP_PROGRESSIVE,
   PROP_MAX_SIZE,
   PROP_CROP,
+  PROP_REGION_MOTION,
   PROP_FIRST_LIMIT,
 };
 
@@ -41,6 +43,7 @@ reset (GstHeifDemux *self)
 
   gst_heif_demux_remove_pads (self);
   g_clear_pointer (&self->streams, g_ptr_array_unref);
+  g_clear_pointer (&self->session.mask_decoder, gst_heif_mask_decoder_free);
   g_clear_pointer (&self->session.file, heif_file_free);
   gst_heif_options_clear (&self->session.options);
   self->session = (GstHeifSession){ .element = GST_ELEMENT (self),
@@ -230,6 +233,9 @@ set_property (GObject *object, guint id, const GValue *value,
     case PROP_REPEAT:
       self->repeat = (HeifRepeat) g_value_get_enum (value);
       break;
+    case PROP_REGION_MOTION:
+      self->region_motion = (HeifMotion) g_value_get_enum (value);
+      break;
     case PROP_PROGRESSIVE:
       self->progressive = g_value_get_boolean (value);
       break;
@@ -259,6 +265,9 @@ get_property (
       break;
     case PROP_REPEAT:
       g_value_set_enum (value, (gint) self->repeat);
+      break;
+    case PROP_REGION_MOTION:
+      g_value_set_enum (value, (gint) self->region_motion);
       break;
     case PROP_PROGRESSIVE:
       g_value_set_boolean (value, self->progressive);
@@ -318,6 +327,11 @@ install_properties (GObjectClass *klass)
           "Part of the displayed picture to give out, as x,y,width,height; "
           "only the tiles under it are read",
           NULL, flags));
+  g_object_class_install_property (klass, PROP_REGION_MOTION,
+      g_param_spec_enum ("region-motion", "Region motion",
+          "Layout of the samples of 'rgan' tracks, for writers that use one of "
+          "the proposed ones; no field tells them apart",
+          gst_heif_region_motion_get_type (), HEIF_MOTION_NONE, flags));
   gst_heif_limits_install (klass, PROP_FIRST_LIMIT);
 }
 

@@ -19,6 +19,7 @@ struct _GstHeifDemux
   gchar *select;
   gchar *crop;
   HeifRepeat repeat;
+  HeifMotion region_motion;
   gboolean progressive;
   guint max_size;
   HeifLimits limits;

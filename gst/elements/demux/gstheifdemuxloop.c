@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The demuxer's thread: opens the file, then gives each stream its turn. */
 
+#include "elements/dec/gstheifmaskdecoder.h"
 #include "elements/gstheifelements.h"
 #include "format/heif-container.h"
 #include "gstheifautoplug.h"
@@ -37,6 +38,7 @@ read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
 
   GST_OBJECT_LOCK (self);
   options->repeat = self->repeat;
+  options->region_motion = self->region_motion;
   options->progressive = self->progressive;
   options->max_size = self->max_size;
   gboolean valid =
@@ -71,11 +73,14 @@ open_file (GstHeifDemux *self, GError **error)
     return FALSE;
 
   gst_heif_input_query_upstream (&self->input);
+  g_clear_pointer (&session->mask_decoder, gst_heif_mask_decoder_free);
   g_clear_pointer (&session->file, heif_file_free);
   session->file =
       heif_file_open (&self->input.source, &self->input.limits, error);
   if (!session->file)
     return FALSE;
+  session->file->mask_decoder = session->mask_decoder =
+      gst_heif_mask_decoder_new (GST_ELEMENT (self), self->sinkpad);
 
   /* From a file all fragments are read now, for the duration; from a stream, as
    * they come. */
@@ -135,6 +140,27 @@ restart (GstHeifDemux *self, GError **error)
   return TRUE;
 }
 
+/* A stream that must be ahead of the next frame of @frames, and is not. */
+static GstHeifStream *
+find_laggard (GstHeifDemux *self, const GstHeifStream *frames)
+{
+  gboolean forwards = self->session.segment.rate > 0;
+  gint64 time = 0;
+
+  for (guint i = 0; i < self->streams->len; i++) {
+    GstHeifStream *stream = self->streams->pdata[i];
+
+    if (stream->leads && !stream->ended && frames->klass->next_time &&
+        frames->klass->next_time (frames, &time) &&
+        (forwards ? stream->position <=
+                    MAX (time, (gint64) self->session.segment.start) +
+                        HEIF_CUE_SLACK
+                  : stream->position >= time))
+      return stream;
+  }
+  return NULL;
+}
+
 /* Annotations go before the picture, which heifrender holds until they are
  * there. Tracks take turns by time. */
 static GstHeifStream *
@@ -148,7 +174,7 @@ next_stream (GstHeifDemux *self)
 
     if (stream->ended)
       continue;
-    if ((stream->flags & GST_STREAM_FLAG_SPARSE) &&
+    if ((stream->flags & GST_STREAM_FLAG_SPARSE) && !stream->is_track &&
         gst_pad_is_linked (stream->pad))
       return stream;
     if (!best ||
@@ -156,7 +182,9 @@ next_stream (GstHeifDemux *self)
                   : stream->position > best->position))
       best = stream;
   }
-  return best;
+
+  GstHeifStream *laggard = best ? find_laggard (self, best) : NULL;
+  return laggard ? laggard : best;
 }
 
 static void
@@ -268,7 +296,8 @@ advance (GstHeifDemux *self, GError **error)
 
   if (had_more != session->file->more_fragments)
     update_duration (self);
-  if (stream->is_track && stream->position >= (gint64) session->segment.start &&
+  if (stream->is_track && !stream->leads &&
+      stream->position >= (gint64) session->segment.start &&
       (guint64) stream->position <= session->segment.stop &&
       stream->position < HEIF_FOREVER) {
     session->segment.position = (guint64) stream->position;
@@ -313,7 +342,7 @@ stop (GstHeifDemux *self, GstFlowReturn flow, const GError *error)
                                           : GST_OBJECT (self),
         error);
   else if (flow != GST_FLOW_EOS)
-    GST_ELEMENT_FLOW_ERROR (self, flow);
+    gst_heif_post_flow_error (GST_ELEMENT (self), flow);
   if (flow != GST_FLOW_EOS)
     gst_heif_demux_push_event (
         self, gst_event_new_eos (), self->session.seqnum);

@@ -40,17 +40,10 @@ static gboolean
 query_caps (GstPad *pad, GstQuery *query)
 {
   g_autoptr (GstCaps) offered = gst_heif_pad_offered_caps (pad);
-  GstCaps *filter = NULL;
 
-  if (!offered)
-    return FALSE;
-  gst_query_parse_caps (query, &filter);
-
-  g_autoptr (GstCaps) result = filter
-      ? gst_caps_intersect_full (filter, offered, GST_CAPS_INTERSECT_FIRST)
-      : gst_caps_ref (offered);
-  gst_query_set_caps_result (query, result);
-  return TRUE;
+  if (offered)
+    gst_heif_offer_caps (query, offered);
+  return offered != NULL;
 }
 
 static gboolean
@@ -146,7 +139,11 @@ static void
 make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
 {
   g_autofree gchar *template_name = g_strconcat (stream->kind, "_%u", NULL);
-  g_autofree gchar *name = g_strdup_printf ("%s_%u", stream->kind, stream->id);
+  const HeifFile *file = self->session.file;
+  guint32 number = stream->is_track
+      ? stream->id
+      : heif_item_number (file, heif_file_item (file, stream->id));
+  g_autofree gchar *name = g_strdup_printf ("%s_%u", stream->kind, number);
 
   stream->pad = gst_object_ref_sink (gst_pad_new_from_template (
       gst_element_get_pad_template (GST_ELEMENT (self), template_name), name));
@@ -157,7 +154,7 @@ make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
   /* decodebin sorts its pads by these. */
   g_autofree gchar *id = gst_pad_create_stream_id_printf (stream->pad,
       GST_ELEMENT (self), "%d-%s-%010u",
-      stream == self->streams->pdata[0] ? 0 : 1, stream->kind, stream->id);
+      stream == self->streams->pdata[0] ? 0 : 1, stream->kind, number);
   GstEvent *start = gst_event_new_stream_start (id);
 
   stream->description =

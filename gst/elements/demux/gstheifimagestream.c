@@ -8,7 +8,7 @@
 #include "format/heif-layout.h"
 #include "format/heif-progressive.h"
 #include "gstheifplain.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifmessage.h"
 
@@ -75,22 +75,27 @@ read_plain (const ImageStream *self, GError **error)
                : NULL;
 }
 
+/* Reading them would hold up the steps before the last. */
 static gboolean
-annotate (const ImageStream *self, GstBuffer *buffer, GError **error)
+annotate (const ImageStream *self, gboolean is_last, GstBuffer *buffer,
+    GError **error)
 {
+  const HeifFile *file = self->stream.session->file;
   const HeifNode *root = self->plan->root;
-  g_autoptr (HeifAnnotations) annotations =
-      heif_annotations_read (self->stream.session->file, self->master, error);
+  g_autoptr (HeifAnnotations) annotations = is_last
+      ? heif_annotations_read (file, self->master, error)
+      : heif_annotations_new ();
+  g_autoptr (GPtrArray) unread = is_last
+      ? NULL
+      : heif_item_annotations (file, self->master, HEIF_ROLE_REGIONS);
 
   if (!annotations)
     return FALSE;
-
-  g_autoptr (HeifAnnotations) cropped = is_cropped (self)
-      ? heif_annotations_crop (
-            annotations, root->width, root->height, self->part)
-      : NULL;
-  gst_heif_annotations_attach (cropped ? cropped : annotations, buffer,
-      (gint) self->part.width, (gint) self->part.height);
+  annotations->pending = unread && unread->len > 0;
+  heif_annotations_reframe (annotations,
+      &(HeifFraming){ root->width, root->height, self->part, { 0 } });
+  gst_heif_annotations_attach (
+      annotations, buffer, (gint) self->part.width, (gint) self->part.height);
   return TRUE;
 }
 
@@ -136,7 +141,7 @@ advance (GstHeifStream *stream, GError **error)
   g_autoptr (GstBuffer) buffer = gst_heif_stream_sends_pictures (stream)
       ? read_picture (self, error)
       : read_plain (self, error);
-  if (!buffer || (is_last && !annotate (self, buffer, error)))
+  if (!buffer || !annotate (self, is_last, buffer, error))
     return GST_FLOW_ERROR;
 
   /* The decoder finds the plan's faults for itself, where it gets all of the

@@ -3,7 +3,7 @@
 #include "gstheifitemstream.h"
 
 #include "format/heif-item-data.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 
@@ -30,13 +30,13 @@ read_annotations (
 
   if (!heif_annotations_read_item (annotations, session->file, item, error))
     return NULL;
-  if (!plan || heif_rect_is_empty (part))
-    return g_steal_pointer (&annotations);
-  return heif_annotations_crop (
-      annotations, plan->root->width, plan->root->height, part);
+  if (plan && !heif_rect_is_empty (part))
+    heif_annotations_reframe (annotations,
+        &(HeifFraming){ plan->root->width, plan->root->height, part, { 0 } });
+  return g_steal_pointer (&annotations);
 }
 
-/* An annotation that is broken gives NULL without an error. */
+/* A text that is broken gives NULL without an error. */
 static GstBuffer *
 read_annotation (const ItemStream *self, GstCaps **caps, GError **error)
 {
@@ -45,10 +45,9 @@ read_annotation (const ItemStream *self, GstCaps **caps, GError **error)
 
   if (!annotations || heif_annotations_are_empty (annotations))
     return NULL;
-  if (annotations->regions->len > 0)
-    return gst_heif_regions_buffer_new (annotations->regions, caps);
-
-  return gst_heif_text_buffer_new (annotations->texts->pdata[0], caps);
+  if (annotations->texts->len == 0)
+    return gst_heif_regions_buffer_new (annotations, TRUE, caps);
+  return gst_heif_text_buffer_new (annotations->texts->pdata[0], TRUE, caps);
 }
 
 static GstBuffer *

@@ -6,6 +6,7 @@
 #include <gst/gst.h>
 
 #include "format/heif-presentation.h"
+#include "format/heif-region-sample.h"
 #include "format/heif-timeline.h"
 
 typedef struct
@@ -22,6 +23,7 @@ typedef struct
 {
   GstHeifSelection selection;
   HeifRepeat repeat;
+  HeifMotion region_motion;
   gboolean progressive;
   guint max_size;
   gboolean crops;

@@ -5,6 +5,7 @@
 #include "elements/gstheifdecoders.h"
 #include "format/heif-item-data.h"
 #include "format/heif-track-picture.h"
+#include "gstheifcuestream.h"
 #include "gstheifimagestream.h"
 #include "gstheifitemstream.h"
 #include "gstheiftrackstream.h"
@@ -72,7 +73,8 @@ survey (Selector *selector, Entity entity, Survey *result, GError **error)
   g_autoptr (HeifPlan) own =
       entity.item ? make_plan (selector, entity.item, error) : NULL;
   g_autoptr (GstHeifStream) stream = entity.track
-      ? gst_heif_track_stream_new (selector->session, entity.track, NULL, error)
+      ? gst_heif_track_stream_new (
+            selector->session, entity.track, entity.track, NULL, error)
       : NULL;
   const HeifPlan *plan = stream ? gst_heif_track_stream_plan (stream) : own;
 
@@ -229,7 +231,7 @@ make_picture_stream (
     Selector *selector, Entity entity, gboolean framed, GError **error)
 {
   GstHeifSession *session = selector->session;
-  const HeifItem *master = entity.item;
+  Entity master = entity;
   HeifRect part = { 0 };
 
   framed &= session->options.crops || session->options.max_size > 0;
@@ -237,14 +239,14 @@ make_picture_stream (
     return NULL;
   g_hash_table_add (selector->settled, key_of (entity));
   if (entity.track)
-    return gst_heif_track_stream_new (session, entity.track,
+    return gst_heif_track_stream_new (session, entity.track, master.track,
         framed && session->options.crops ? &part : NULL, error);
 
   HeifPlan *plan = make_plan (selector, entity.item, error);
   if (!plan)
     return NULL;
   return gst_heif_image_stream_new (session, plan,
-      framed ? part : heif_node_rect (plan->root), master, error);
+      framed ? part : heif_node_rect (plan->root), master.item, error);
 }
 
 static gboolean
@@ -279,8 +281,11 @@ add_stream (Selector *selector, Entity entity, GError **error)
                    : heif_item_is_image (entity.item))
     stream =
         make_picture_stream (selector, entity, role == HEIF_ROLE_IMAGE, &cause);
+  else if (entity.track && role == HEIF_ROLE_REGIONS)
+    stream = gst_heif_cue_stream_new (session, entity.track, &cause);
   else if (entity.track)
-    stream = gst_heif_track_stream_new (session, entity.track, NULL, &cause);
+    stream = gst_heif_track_stream_new (
+        session, entity.track, entity.track, NULL, &cause);
   else
     stream = gst_heif_item_stream_new (session, entity.item, role, &cause);
 
@@ -366,11 +371,39 @@ wants_item (
           (VISIBLE_ROLES >> role & 1));
 }
 
+/* Masks and metadata of region tracks come with the regions. */
+static void
+settle_track_items (Selector *selector)
+{
+  const HeifFile *file = selector->session->file;
+
+  for (guint t = 0; t < file->tracks->len; t++) {
+    const GArray *references =
+        ((const HeifTrack *) file->tracks->pdata[t])->references;
+
+    for (guint i = 0; i < references->len; i++) {
+      const HeifReference *reference =
+          &g_array_index (references, HeifReference, i);
+      HeifItem *item = heif_file_track (file, reference->id)
+          ? NULL
+          : heif_file_item (file, reference->id);
+
+      if (item &&
+          (heif_is (reference->type, "mask") ||
+              (heif_is (reference->type, "anot") &&
+                  !heif_item_is_image (item))))
+        g_hash_table_add (selector->settled, item);
+    }
+  }
+}
+
 static gboolean
 add_by_role (Selector *selector, GError **error)
 {
   const GstHeifOptions *options = &selector->session->options;
   const HeifFile *file = selector->session->file;
+
+  settle_track_items (selector);
 
   for (guint pass = 0; pass < 2; pass++) {
     for (guint i = 0; i < file->tracks->len; i++) {

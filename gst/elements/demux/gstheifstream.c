@@ -9,16 +9,26 @@
 gint64
 gst_heif_session_read_time (const GstHeifSession *session)
 {
-  gint64 latest = 0;
+  return MAX (heif_file_read_time (session->file) - session->origin, 0);
+}
 
-  for (guint i = 0; i < session->file->tracks->len; i++) {
-    const HeifTrack *track = session->file->tracks->pdata[i];
+HeifPlayback
+gst_heif_session_playback (const GstHeifSession *session)
+{
+  return (HeifPlayback){ session->file, session->options.repeat,
+    session->origin, session->options.region_motion };
+}
 
-    latest = MAX (latest,
-        heif_ticks_to_time (track->end_dts, track->timescale) -
-            session->origin);
-  }
-  return latest;
+void
+gst_heif_session_range (const GstHeifSession *session, gint64 *from, gint64 *to)
+{
+  const GstSegment *segment = &session->segment;
+  gboolean backwards = segment->rate < 0;
+
+  *from = (gint64) MIN (
+      segment->start + (backwards ? 0 : segment->offset), HEIF_FOREVER);
+  *to = (gint64) MIN (
+      segment->stop - (backwards ? segment->offset : 0), HEIF_FOREVER);
 }
 
 gint64

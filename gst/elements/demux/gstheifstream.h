@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "format/heif-cue-track.h"
 #include "format/heif-presentation.h"
 #include "gstheifinput.h"
 #include "gstheifoptions.h"
@@ -14,6 +15,7 @@ typedef struct
   GstElement *element;
   GstHeifInput *input;
   HeifFile *file;
+  HeifMaskDecoder *mask_decoder;
   GstHeifOptions options;
   GstSegment segment; /* the stretch of the presentation being played */
   guint32 seqnum;
@@ -25,6 +27,12 @@ typedef struct
 
 /* The presentation time up to which fragments have been read. */
 gint64 gst_heif_session_read_time (const GstHeifSession *session);
+
+HeifPlayback gst_heif_session_playback (const GstHeifSession *session);
+
+/* What is left to play of the segment. */
+void gst_heif_session_range (
+    const GstHeifSession *session, gint64 *from, gint64 *to);
 
 /* Where playing the segment ends. */
 gint64 gst_heif_session_end (const GstHeifSession *session);
@@ -45,6 +53,9 @@ typedef struct
   void (*find_key_times) (
       GstHeifStream *stream, gint64 time, gint64 *before, gint64 *after);
   void (*clear) (GstHeifStream *stream);
+  /* When the frame that it pushes next is shown; FALSE if there is none. May be
+   * NULL. */
+  gboolean (*next_time) (const GstHeifStream *stream, gint64 *time);
 } GstHeifStreamClass;
 
 struct _GstHeifStream
@@ -67,6 +78,7 @@ struct _GstHeifStream
   GstPad *pad;
 
   gint64 position; /* presentation time reached */
+  gboolean leads; /* see gst_heif_peer_wants_lead() */
   gboolean has_segment;
   gboolean ended; /* it has no more to push */
   gboolean closed; /* and has said so */

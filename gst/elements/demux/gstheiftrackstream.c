@@ -9,6 +9,7 @@
 #include "format/heif-container.h"
 #include "format/heif-cursor.h"
 #include "gstheifaudiocaps.h"
+#include "gstheifframecues.h"
 #include "gstheifplain.h"
 #include "gstheiftrackformat.h"
 
@@ -17,6 +18,7 @@ typedef struct
   GstHeifStream stream;
   HeifTrack *track;
   HeifTrack *alpha;
+  GPtrArray *cues; /* of a visual track */
   gboolean crops;
   HeifRect crop;
 
@@ -189,6 +191,21 @@ stamp_alpha (const TrackStream *self, guint index, GstBuffer *buffer)
       0);
 }
 
+static gboolean
+annotate (const TrackStream *self, const HeifStep *step, GstBuffer *buffer,
+    GError **error)
+{
+  const HeifNode *root = self->format.plan->root;
+  HeifRect whole = heif_node_rect (root);
+  HeifFraming framing = { root->width, root->height,
+    self->crops ? heif_rect_intersect (self->crop, whole) : whole, { 0 } };
+  /* An edit may begin within a frame. */
+  gint64 time = MAX (step->pts - self->bias, self->cursor.span.start);
+
+  return gst_heif_frame_cues_attach (self->stream.session, self->cues, time,
+      step->duration, &framing, buffer, error);
+}
+
 static GstFlowReturn
 push_sample (TrackStream *self, const HeifStep *step, GError **error)
 {
@@ -214,6 +231,10 @@ push_sample (TrackStream *self, const HeifStep *step, GError **error)
   }
   if (!buffer) {
     g_propagate_error (error, g_steal_pointer (&cause));
+    return GST_FLOW_ERROR;
+  }
+  if (self->cues && !annotate (self, step, buffer, error)) {
+    gst_buffer_unref (buffer);
     return GST_FLOW_ERROR;
   }
   stamp (self, step, buffer);
@@ -260,26 +281,38 @@ static void
 restart (GstHeifStream *stream)
 {
   TrackStream *self = (TrackStream *) stream;
-  const GstSegment *segment = &stream->session->segment;
-  gboolean backwards = segment->rate < 0;
-  gint64 from = (gint64) MIN (
-      segment->start + (backwards ? 0 : segment->offset), HEIF_FOREVER);
-  gint64 to = (gint64) MIN (
-      segment->stop - (backwards ? segment->offset : 0), HEIF_FOREVER);
+  gint64 from = 0;
+  gint64 to = 0;
 
-  heif_cursor_init (
-      &self->cursor, self->timeline, self->alpha, from, to, backwards);
+  gst_heif_session_range (stream->session, &from, &to);
+  heif_cursor_init (&self->cursor, self->timeline, self->alpha, from, to,
+      stream->session->segment.rate < 0);
   self->overshoots = FALSE;
 }
 
 static guint64
 lowest_offset (const GstHeifStream *stream)
 {
+  const TrackStream *self = (const TrackStream *) stream;
   const HeifFile *file = stream->session->file;
+  guint64 frames = heif_cursor_lowest_offset (&self->cursor);
+  guint64 cues = gst_heif_frame_cues_lowest_offset (self->cues);
 
   return MIN (
-      heif_cursor_lowest_offset (&((const TrackStream *) stream)->cursor),
-      file->more_fragments ? file->next_box : G_MAXUINT64);
+      MIN (frames, cues), file->more_fragments ? file->next_box : G_MAXUINT64);
+}
+
+static gboolean
+next_time (const GstHeifStream *stream, gint64 *time)
+{
+  HeifCursor ahead = ((const TrackStream *) stream)->cursor;
+  HeifStep step;
+
+  do
+    step = heif_cursor_next (&ahead);
+  while (step.kind == HEIF_STEP_SPAN);
+  *time = MAX (step.pts - ahead.bias, ahead.span.start);
+  return step.kind == HEIF_STEP_SAMPLE;
 }
 
 static gint64
@@ -303,11 +336,12 @@ clear (GstHeifStream *stream)
   TrackStream *self = (TrackStream *) stream;
 
   g_clear_pointer (&self->timeline, heif_timeline_free);
+  g_clear_pointer (&self->cues, g_ptr_array_unref);
   gst_heif_track_format_clear (&self->format);
 }
 
 static const GstHeifStreamClass track_class = { restart, advance, lowest_offset,
-  duration, find_key_times, clear };
+  duration, find_key_times, clear, next_time };
 
 static gboolean
 await_samples (HeifFile *file, const HeifTrack *track, GError **error)
@@ -353,6 +387,7 @@ describe_origin (TrackStream *self)
         : heif_auxiliary_find (
               ((const HeifSampleEntry *) track->entries->pdata[0])->boxes,
               "auxi"),
+    .is_mask = track->is_mask && role == HEIF_ROLE_PART,
     .enabled = track->enabled,
     .alternate_group = track->alternate_group,
     .references = g_bytes_new (track->references->data,
@@ -382,7 +417,7 @@ add_tags (TrackStream *self)
 
 GstHeifStream *
 gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
-    const HeifRect *crop, GError **error)
+    const HeifTrack *master, const HeifRect *crop, GError **error)
 {
   gboolean visual = heif_track_is_visual (track);
   g_autoptr (GstHeifStream) stream = gst_heif_stream_new (sizeof (TrackStream),
@@ -416,6 +451,7 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
 
   self->timeline = heif_timeline_new (
       session->file, track, session->options.repeat, session->origin);
+  self->cues = visual ? gst_heif_frame_cues_new (session, master) : NULL;
   add_tags (self);
   describe_origin (self);
   return g_steal_pointer (&stream);

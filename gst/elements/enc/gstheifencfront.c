@@ -94,10 +94,11 @@ finish (GstHeifEncFront *self)
   GstFlowReturn flow = only ? encode (self, only, TRUE) : GST_FLOW_OK;
 
   if (!self->encoding)
-    GST_ELEMENT_ERROR (owner_of (self), STREAM, ENCODE,
-        ("The stream ended without a frame to encode"), (NULL));
+    gst_heif_post_error (owner_of (self),
+        &(GError){ GST_STREAM_ERROR, GST_STREAM_ERROR_ENCODE,
+            "The stream ended without a frame to encode" });
   else if (flow == GST_FLOW_NOT_NEGOTIATED)
-    GST_ELEMENT_FLOW_ERROR (owner_of (self), flow);
+    gst_heif_post_flow_error (owner_of (self), flow);
   else if (!self->failed)
     gst_heif_encoding_end (self->encoding);
 }

@@ -4,6 +4,7 @@
 
 #include "format/heif-exif.h"
 #include "format/heif-strip.h"
+#include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
@@ -294,16 +295,32 @@ report_position (GstHeifEncoding *encoding, GstSample *sample)
 }
 
 static gboolean
-copy_annotation (GstBuffer *from, GstMeta **meta, gpointer to)
+copy_foreign_meta (GstBuffer *from, GstMeta **meta, gpointer to)
 {
   const GstMetaInfo *info = (*meta)->info;
   GstMetaTransformCopy copy = { FALSE, 0, (gsize) -1 };
 
-  if (info->transform_func &&
-      (gst_meta_info_is_custom (info) ||
-          info->api == GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE))
+  if (info->transform_func && gst_meta_info_is_custom (info) &&
+      !gst_heif_meta_is_annotation (*meta))
     info->transform_func (to, *meta, from, _gst_meta_transform_copy, &copy);
   return TRUE;
+}
+
+/* The muxer sees tiles and padding, and not the frame that they refer to. */
+static void
+carry_annotations (
+    const GstHeifEncoding *encoding, GstBuffer *from, GstBuffer *to)
+{
+  g_auto (GstHeifUpstream) upstream = { encoding->front->sinkpads->data, NULL };
+  g_autoptr (HeifAnnotations) annotations = gst_heif_annotations_of_picture (
+      from, encoding->input_width, encoding->input_height, &upstream);
+
+  gst_buffer_foreach_meta (from, copy_foreign_meta, to);
+  if (!annotations)
+    return;
+  heif_annotations_settle (annotations, (guint32) encoding->input_width,
+      (guint32) encoding->input_height);
+  gst_heif_annotations_store (annotations, to, FALSE);
 }
 
 static guint
@@ -325,7 +342,7 @@ push_tile (GstHeifEncoding *encoding, GstHeifBranch *branch, guint tile,
   GST_BUFFER_PTS (buffer) = stamp;
   GST_BUFFER_DURATION (buffer) = duration;
   if (tile == 0 && branch == encoding->pictures->pdata[0])
-    gst_buffer_foreach_meta (original, copy_annotation, buffer);
+    carry_annotations (encoding, original, buffer);
   if (branch->frames++ > 0 &&
       (encoding->still || encoding->settings.key_frame_interval == 1))
     gst_pad_push_event (branch->source,
@@ -404,6 +421,8 @@ gst_heif_encoding_push (
 
   if (!map_sample (sample, &frame, error))
     return GST_FLOW_ERROR;
+  encoding->input_width = frame.info.width;
+  encoding->input_height = frame.info.height;
   if (encoding->caps != gst_sample_get_caps (sample))
     follow_caps (encoding, gst_sample_get_caps (sample), &frame.info);
   for (guint i = 0; loaded && i < encoding->pictures->len; i++)

@@ -16,6 +16,8 @@ typedef struct
   GPtrArray *metadata; /* branches */
   GstTagList *tags; /* of a JPEG source */
   GstCaps *caps; /* that the branches are set up for */
+  gint input_width;
+  gint input_height;
   GstClockTime next_time;
   gint percent; /* last reported, or -1 */
 } GstHeifEncoding;

@@ -4,6 +4,7 @@
 
 #include "format/heif-arrange.h"
 #include "format/heif-presentation.h"
+#include "gstheifannotate.h"
 #include "gstheifderive.h"
 #include "gstheifimport.h"
 #include "gstheifmuxtags.h"
@@ -30,7 +31,8 @@ for_each_feed (GstHeifDraft *draft, Stage stage, GError **error)
 static gboolean
 add_cover (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
 {
-  if (!feed->recorder || !gst_heif_feed_is_visual (feed))
+  if (!feed->recorder || !gst_heif_feed_is_visual (feed) ||
+      feed->pad->origin.is_mask)
     return TRUE;
 
   const GstHeifFeed *master = gst_heif_feed_serves (feed)
@@ -66,9 +68,10 @@ lay_out (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   for (guint i = 0; i < feed->items->len; i++) {
     HeifItem *item = feed->items->pdata[i];
 
-    item->hidden |= feed->settings.hidden;
-    if (feed->settings.role != GST_HEIF_ROLE_ALPHA &&
-        feed->settings.role != GST_HEIF_ROLE_DEPTH)
+    item->hidden |=
+        feed->settings.hidden || feed->settings.role == GST_HEIF_ROLE_MASK;
+    if (!gst_heif_feed_serves (feed) ||
+        feed->settings.role == GST_HEIF_ROLE_THUMBNAIL)
       gst_heif_add_tagged_profile (draft, feed, item);
   }
   return TRUE;
@@ -95,7 +98,8 @@ attach (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   GstHeifRole role = feed->settings.role;
   gboolean is_meta = feed->kind == GST_HEIF_FEED_META;
 
-  if (feed->items->len == 0 || (!gst_heif_feed_serves (feed) && !is_meta))
+  if (feed->items->len == 0 || role == GST_HEIF_ROLE_MASK ||
+      (!gst_heif_feed_serves (feed) && !is_meta))
     return TRUE;
 
   const GstHeifFeed *master = gst_heif_draft_master_of (draft, feed, error);
@@ -147,15 +151,15 @@ attach_to_main (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
 
 /* What serves a picture turns with it. */
 static gboolean
-turn_as_tagged (GstHeifDraft *draft, const GstHeifFeed *feed, GHashTable *done,
-    GError **error)
+turn_as_tagged (GstHeifDraft *draft, const GstHeifFeed *feed,
+    const GstHeifFeed *tagged, GError **error)
 {
-  HeifReframe reframe = { { 0 }, gst_heif_tagged_turn (draft, feed) };
+  HeifReframe reframe = { .turn = gst_heif_tagged_turn (draft, tagged) };
 
   for (guint i = 0; gst_heif_feed_is_visual (feed) && i < feed->items->len;
        i++) {
     if (!heif_reframe_picture (
-            draft->file, feed->items->pdata[i], &reframe, done, error))
+            draft->file, feed->items->pdata[i], &reframe, draft->turned, error))
       return FALSE;
   }
   return TRUE;
@@ -165,14 +169,18 @@ static gboolean
 turn_layer (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
 {
   return feed->settings.role != GST_HEIF_ROLE_LAYER ||
-      turn_as_tagged (draft, feed, draft->turned, error);
+      turn_as_tagged (draft, feed, feed, error);
 }
 
 static gboolean
 turn_image (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
 {
-  return feed->settings.role != GST_HEIF_ROLE_IMAGE || !feed->pad ||
-      turn_as_tagged (draft, feed, draft->turned, error);
+  const GstHeifFeed *tagged = feed->settings.role == GST_HEIF_ROLE_MASK
+      ? gst_heif_draft_master_of (draft, feed, NULL)
+      : feed->settings.role == GST_HEIF_ROLE_IMAGE ? feed
+                                                   : NULL;
+
+  return !tagged || !tagged->pad || turn_as_tagged (draft, feed, tagged, error);
 }
 
 static gboolean
@@ -237,13 +245,10 @@ add_base_references (GstHeifDraft *draft, const GstHeifFeed *feed,
 static gboolean
 add_groups (GstHeifDraft *draft, GError **error)
 {
-  g_autoptr (GHashTable) groups =
-      g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
-
   for (guint pass = 0; pass < 2; pass++) {
     for (guint i = 0; i < draft->feeds->len; i++) {
       if (!(pass == 0 ? join_groups : add_base_references) (
-              draft, draft->feeds->pdata[i], groups, error))
+              draft, draft->feeds->pdata[i], draft->named_groups, error))
         return FALSE;
     }
   }
@@ -259,84 +264,20 @@ add_groups (GstHeifDraft *draft, GError **error)
 }
 
 static gboolean
-annotate (GstHeifDraft *draft, const HeifItem *image,
-    const HeifAnnotations *annotations, GError **error)
+describe_regions (G_GNUC_UNUSED GstHeifDraft *draft, GstHeifFeed *feed,
+    G_GNUC_UNUSED GError **error)
 {
-  g_autoptr (HeifAnnotations) sized = heif_annotations_new ();
-
-  if (!annotations || heif_annotations_are_empty (annotations))
-    return TRUE;
-
-  g_autoptr (HeifPlan) plan =
-      heif_plan_new (draft->file, image, HEIF_PROBE_HEADERS, error);
-  if (!plan)
-    return FALSE;
-  heif_annotations_merge (sized, annotations, (guint32) plan->root->width,
-      (guint32) plan->root->height);
-  return heif_annotations_write (sized, draft->file, image, error);
-}
-
-static HeifAnnotations *
-place_texts (const GstHeifFeed *feed)
-{
-  const GstHeifPadSettings *settings = &feed->settings;
-  HeifAnnotations *placed = heif_annotations_new ();
-
-  for (guint i = 0; i < feed->annotations->texts->len; i++) {
-    HeifText *text = heif_text_copy (feed->annotations->texts->pdata[i]);
-
-    if (settings->placed || settings->width > 0 || settings->height > 0) {
-      text->placed = TRUE;
-      text->space_width = text->space_height = 0;
-      text->x = settings->x;
-      text->y = settings->y;
-      text->width = settings->width;
-      text->height = settings->height;
-    }
-    heif_annotations_take_text (placed, text);
-  }
-  for (guint i = 0; i < feed->annotations->regions->len; i++)
-    heif_annotations_take_region (
-        placed, heif_region_copy (feed->annotations->regions->pdata[i]));
-  return placed;
-}
-
-static gboolean
-add_annotations (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
-{
-  for (guint i = 0; gst_heif_feed_is_visual (feed) &&
-       !gst_heif_feed_serves (feed) && i < feed->items->len;
-       i++) {
-    if (!annotate (draft, feed->items->pdata[i],
-            g_hash_table_lookup (draft->carried, feed->items->pdata[i]), error))
-      return FALSE;
-  }
-  if (heif_annotations_are_empty (feed->annotations))
-    return TRUE;
-
-  const HeifItem *image = feed->settings.of
-      ? NULL
-      : gst_heif_imported_subject (draft, &feed->pad->origin);
-  const GstHeifFeed *master =
-      image ? NULL : gst_heif_draft_master_of (draft, feed, error);
-  if (master && !feed->settings.of)
-    image = heif_file_item (draft->file, draft->file->primary_id);
-  else if (master && master->items->len > 0)
-    image = master->items->pdata[0];
-  if (master && !image)
-    heif_set_error (error, SETTINGS,
-        "annotations need a still or a cover image, and %s has none",
-        master->name);
-
-  g_autoptr (HeifAnnotations) placed = place_texts (feed);
-  return image && annotate (draft, image, placed, error);
+  if (feed->recorder)
+    gst_heif_recorder_describe_regions (feed->recorder);
+  return TRUE;
 }
 
 static gboolean
 edit (GstHeifDraft *draft, GError **error)
 {
   HeifReframe reframe = { draft->settings.crop,
-    gst_heif_turn_of (draft->settings.direction) };
+    gst_heif_turn_of (draft->settings.direction),
+    draft->settings.derive_regions };
   g_autoptr (GHashTable) done = g_hash_table_new (NULL, NULL);
   g_autoptr (GHashTable) kept = g_hash_table_new (NULL, NULL);
   HeifFile *file = draft->file;
@@ -414,7 +355,8 @@ gst_heif_assemble (GstHeifDraft *draft, GError **error)
         heif_fail (error, SETTINGS,
             "no pad with the role image has brought a picture");
   if (!add_groups (draft, error) ||
-      !for_each_feed (draft, add_annotations, error))
+      !for_each_feed (draft, gst_heif_annotate, error) ||
+      !for_each_feed (draft, describe_regions, error))
     return FALSE;
   if (!primary)
     return TRUE;

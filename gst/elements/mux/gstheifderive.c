@@ -120,7 +120,7 @@ gst_heif_trim_padding (
     return heif_fail (error, SETTINGS,
         "the pad's width and height exceed those of its picture");
   return heif_reframe_picture (
-      file, item, &(HeifReframe){ kept, { 0 } }, done, error);
+      file, item, &(HeifReframe){ .crop = kept }, done, error);
 }
 
 gboolean
@@ -144,14 +144,14 @@ gst_heif_apply_layout (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   HeifItem *item = feed->settings.layout == GST_HEIF_LAYOUT_GRID
       ? add_grid (draft, feed, size, error)
       : add_steps (draft, feed, size);
-  gpointer carried = NULL;
+  gpointer showing = NULL;
   if (!item || !measure (draft->file, item, &size, error))
     return FALSE;
 
   /* The metas on the first buffer are those of the whole. */
   if (g_hash_table_steal_extended (
-          draft->carried, feed->items->pdata[0], NULL, &carried))
-    g_hash_table_insert (draft->carried, item, carried);
+          draft->showings, feed->items->pdata[0], NULL, &showing))
+    g_hash_table_insert (draft->showings, item, showing);
   g_ptr_array_set_size (feed->items, 0);
   g_ptr_array_add (feed->items, item);
   return TRUE;

@@ -2,6 +2,7 @@
 
 #include "gstheifdraft.h"
 
+#include "elements/dec/gstheifmaskdecoder.h"
 #include "gstheifimport.h"
 #include "gstheifrecorder.h"
 
@@ -16,8 +17,17 @@ free_feed (gpointer data)
   g_ptr_array_unref (feed->items);
   g_clear_pointer (&feed->held, gst_sample_unref);
   g_clear_pointer (&feed->recorder, gst_heif_recorder_free);
-  heif_annotations_free (feed->annotations);
+  gst_heif_cues_clear (&feed->cues);
+  heif_annotations_free (feed->cover_annotations);
   g_free (feed);
+}
+
+static void
+free_showing (gpointer showing)
+{
+  g_clear_pointer (
+      &((GstHeifShowing *) showing)->carried, heif_annotations_free);
+  g_free (showing);
 }
 
 GstHeifDraft *
@@ -31,10 +41,13 @@ gst_heif_draft_new (GstAggregator *element, const GstHeifMuxSettings *settings)
     .feeds = g_ptr_array_new_with_free_func (free_feed),
     .turned = g_hash_table_new (NULL, NULL),
     .sources = gst_heif_sources_new (),
-    .carried = g_hash_table_new_full (
-        NULL, NULL, NULL, (GDestroyNotify) heif_annotations_free) };
+    .showings = g_hash_table_new_full (NULL, NULL, NULL, free_showing),
+    .named_groups =
+        g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL) };
   gst_heif_store_init (&draft->item_store);
   draft->file->source = &draft->item_store.source;
+  draft->file->mask_decoder =
+      gst_heif_mask_decoder_new (GST_ELEMENT (element), element->srcpad);
   return draft;
 }
 
@@ -43,7 +56,9 @@ gst_heif_draft_free (GstHeifDraft *draft)
 {
   g_ptr_array_unref (draft->feeds);
   g_hash_table_unref (draft->sources);
-  g_hash_table_unref (draft->carried);
+  g_hash_table_unref (draft->showings);
+  g_hash_table_unref (draft->named_groups);
+  gst_heif_mask_decoder_free (draft->file->mask_decoder);
   g_hash_table_unref (draft->turned);
   heif_file_free (draft->file);
   gst_heif_store_clear (&draft->item_store);
@@ -85,10 +100,14 @@ gst_heif_draft_add_feed (
   *feed = (GstHeifFeed){ .name = g_strdup (name),
     .kind = GST_HEIF_FEED_IMAGE,
     .items = g_ptr_array_new (),
-    .annotations = heif_annotations_new () };
+    .cover_annotations = heif_annotations_new () };
   if (pad) {
     feed->pad = gst_object_ref (pad);
     feed->settings = gst_heif_mux_pad_copy_settings (pad);
+    if (pad->origin.is_mask && feed->settings.role == GST_HEIF_ROLE_IMAGE) {
+      feed->settings.role = GST_HEIF_ROLE_MASK;
+      feed->settings.hidden = TRUE;
+    }
   }
   for (guint kind = 0; kind < G_N_ELEMENTS (prefixes); kind++) {
     if (g_str_has_prefix (name, prefixes[kind]))
@@ -129,25 +148,101 @@ gst_heif_draft_main_feed (const GstHeifDraft *draft)
   return best;
 }
 
-GstHeifFeed *
-gst_heif_draft_master_of (
-    const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error)
+static GstHeifFeed *
+find_master (const GstHeifDraft *draft, const GstHeifFeed *feed,
+    const gchar *name, GError **error)
 {
-  GstHeifFeed *master = feed->settings.of
-      ? gst_heif_draft_find_feed (draft, feed->settings.of)
-      : gst_heif_draft_main_feed (draft);
+  GstHeifFeed *master = name ? gst_heif_draft_find_feed (draft, name)
+                             : gst_heif_draft_main_feed (draft);
 
   if (master && master != feed && gst_heif_feed_is_visual (master) &&
       (master->items->len > 0 || master->recorder))
     return master;
-  if (feed->settings.of)
+  if (name)
     heif_set_error (error, SETTINGS,
         "%s::of: no other pad named '%s' has brought a picture", feed->name,
-        feed->settings.of);
+        name);
   else
     heif_set_error (error, SETTINGS,
         "%s belongs to a picture, and no pad has brought one", feed->name);
   return NULL;
+}
+
+GstHeifFeed *
+gst_heif_draft_master_of (
+    const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error)
+{
+  return find_master (draft, feed, feed->settings.of, error);
+}
+
+static GStrv
+names_in (const gchar *list)
+{
+  GStrv names = g_strsplit (list, ",", -1);
+
+  for (guint i = 0; names[i]; i++)
+    g_strstrip (names[i]);
+  return names;
+}
+
+GPtrArray *
+gst_heif_draft_masters_of (
+    const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error)
+{
+  g_auto (GStrv) names = names_in (feed->settings.of ? feed->settings.of : "");
+  g_autoptr (GPtrArray) masters = g_ptr_array_new ();
+
+  for (guint i = 0; i < MAX (g_strv_length (names), 1); i++) {
+    GstHeifFeed *master = find_master (draft, feed, names[i], error);
+
+    if (!master)
+      return NULL;
+    g_ptr_array_add (masters, master);
+  }
+  return g_steal_pointer (&masters);
+}
+
+gboolean
+gst_heif_feed_belongs_to (const GstHeifDraft *draft, const GstHeifFeed *feed,
+    const GstHeifFeed *master)
+{
+  g_auto (GStrv) names =
+      feed->settings.of ? names_in (feed->settings.of) : NULL;
+
+  return names ? g_strv_contains ((const gchar *const *) names, master->name)
+               : master == gst_heif_draft_main_feed (draft);
+}
+
+HeifRect
+gst_heif_feed_frame_size (const GstHeifFeed *feed, const GstCaps *caps)
+{
+  const GstStructure *structure = gst_caps_get_structure (caps, 0);
+  const GstHeifPadSettings *settings = &feed->settings;
+  gint width = 0;
+  gint height = 0;
+
+  if (settings->layout == GST_HEIF_LAYOUT_GRID ||
+      !gst_structure_get_int (structure, "width", &width) ||
+      !gst_structure_get_int (structure, "height", &height))
+    return (HeifRect){ 0 };
+  return (HeifRect){ 0, 0,
+    settings->width ? MIN ((gint64) settings->width, width) : width,
+    settings->height ? MIN ((gint64) settings->height, height) : height };
+}
+
+HeifTrack *
+gst_heif_draft_add_track (GstHeifDraft *draft, guint32 wanted_id,
+    const gchar *handler, guint32 timescale)
+{
+  HeifTrack *track = heif_track_new ();
+
+  track->id = gst_heif_draft_new_id (draft, wanted_id);
+  track->handler = heif_fourcc (handler);
+  track->timescale = timescale;
+  track->enabled = TRUE;
+  track->matrix[0] = track->matrix[3] = HEIF_RATE_ONE;
+  g_ptr_array_add (draft->file->tracks, track);
+  return track;
 }
 
 guint32

@@ -7,9 +7,11 @@
 
 #include "format/heif-annotations.h"
 #include "format/heif-reframe.h"
+#include "format/heif-region-sample.h"
 #include "format/heif-strip.h"
 #include "gstheifmuxpad.h"
 #include "gstheifstore.h"
+#include "stream/gstheifcues.h"
 #include "stream/gstheifturn.h"
 
 typedef enum
@@ -29,6 +31,10 @@ typedef struct
   GstVideoOrientationMethod direction;
   HeifRect crop;
   HeifStrip strip;
+  HeifMotion region_motion;
+  gdouble region_tolerance;
+  gboolean region_track;
+  gboolean derive_regions;
   guint canvas_width;
   guint canvas_height;
   guint32 canvas_color;
@@ -59,10 +65,19 @@ typedef struct
   GPtrArray *items; /* HeifItem, one for each picture or piece of metadata */
   GstSample *held; /* the first frame, until it is known to be a still or not */
   GstHeifRecorder *recorder;
-  HeifAnnotations *annotations;
+  GstHeifCues cues;
+  HeifAnnotations
+      *cover_annotations; /* what it has on a sequence's first frame */
   guint predicted; /* frames since the last key frame */
   gboolean complete; /* it wants no more buffers */
 } GstHeifFeed;
+
+/* What the buffer of a still has said. */
+typedef struct
+{
+  GstClockTime time; /* for looking up cues */
+  HeifAnnotations *carried; /* may be NULL */
+} GstHeifShowing;
 
 typedef struct
 {
@@ -72,7 +87,8 @@ typedef struct
   GstHeifStore item_store; /* the file's source */
   GPtrArray *feeds; /* sorted by kind and number */
   GHashTable *sources; /* see gstheifimport.c */
-  GHashTable *carried; /* HeifItem to the HeifAnnotations on its buffer */
+  GHashTable *showings; /* HeifItem to GstHeifShowing */
+  GHashTable *named_groups; /* by their names in the pads' property */
   GHashTable *turned; /* the set of items that have got their tagged turn */
   guint32 last_id;
 } GstHeifDraft;
@@ -94,6 +110,19 @@ GstHeifFeed *gst_heif_draft_main_feed (const GstHeifDraft *draft);
 GstHeifFeed *gst_heif_draft_master_of (
     const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error);
 
+/* The same for an annotation pad, which may name several. */
+GPtrArray *gst_heif_draft_masters_of (
+    const GstHeifDraft *draft, const GstHeifFeed *feed, GError **error);
+gboolean gst_heif_feed_belongs_to (const GstHeifDraft *draft,
+    const GstHeifFeed *feed, const GstHeifFeed *master);
+
+/* Without its padding. Empty if @caps do not say, or the frames are tiles. */
+HeifRect gst_heif_feed_frame_size (
+    const GstHeifFeed *feed, const GstCaps *caps);
+
+HeifTrack *gst_heif_draft_add_track (GstHeifDraft *draft, guint32 wanted_id,
+    const gchar *handler, guint32 timescale);
+
 /* @wanted if that is free; 0 wants none. */
 guint32 gst_heif_draft_new_id (GstHeifDraft *draft, guint32 wanted);
 
@@ -103,7 +132,13 @@ gst_heif_feed_is_visual (const GstHeifFeed *feed)
   return feed->kind <= GST_HEIF_FEED_IMAGE;
 }
 
-/* Thumbnails, alpha and depth. */
+static inline gboolean
+gst_heif_feed_annotates (const GstHeifFeed *feed)
+{
+  return feed->kind == GST_HEIF_FEED_TEXT || feed->kind == GST_HEIF_FEED_REGION;
+}
+
+/* Thumbnails, alpha, depth and masks. */
 static inline gboolean
 gst_heif_feed_serves (const GstHeifFeed *feed)
 {

@@ -389,6 +389,7 @@ gst_heif_emitter_push_fragment (GstHeifEmitter *emitter, GError **error)
     }
     heif_track_cut (file, track, 0);
     track->end_dts = end;
+    g_ptr_array_set_size (track->groupings, 0);
   }
   g_hash_table_remove_all (emitter->fragment);
   emitter->sample_bytes = 0;

@@ -16,6 +16,7 @@ typedef struct
   HeifFile *outline;
   GHashTable *items;
   GHashTable *tracks;
+  GHashTable *groups;
   gboolean brought_primary;
 } Source;
 
@@ -27,6 +28,7 @@ free_source (gpointer data)
   g_clear_pointer (&source->outline, heif_file_free);
   g_hash_table_unref (source->items);
   g_hash_table_unref (source->tracks);
+  g_hash_table_unref (source->groups);
   g_free (source);
 }
 
@@ -55,7 +57,7 @@ find_source (const GstHeifDraft *draft, const GstHeifOrigin *origin)
 
   source = g_new (Source, 1);
   *source = (Source){ NULL, g_hash_table_new (NULL, NULL),
-    g_hash_table_new (NULL, NULL), FALSE };
+    g_hash_table_new (NULL, NULL), g_hash_table_new (NULL, NULL), FALSE };
   g_hash_table_insert (draft->sources, GUINT_TO_POINTER (origin->file), source);
   if (origin->outline) {
     HeifMemorySource bytes;
@@ -81,11 +83,9 @@ add_pixi (const HeifPlan *plan, HeifFile *file)
 {
 
   for (guint i = 0; i < plan->nodes->len; i++) {
-    const HeifNode *leaf = plan->nodes->pdata[i];
-    HeifItem *item = heif_file_item (file, leaf->item->id);
-
-    while (leaf && !leaf->coded)
-      leaf = heif_node_input (leaf);
+    const HeifNode *node = plan->nodes->pdata[i];
+    const HeifNode *leaf = heif_node_first_coded (node);
+    HeifItem *item = heif_file_item (file, node->item->id);
     if (item && leaf && leaf->coded->codec->probe &&
         !heif_properties_find (item->properties, "pixi")) {
       HeifProperty pixi =
@@ -204,6 +204,20 @@ gst_heif_picture_file (const GstHeifDraft *draft, const GstHeifFeed *feed,
   return file;
 }
 
+gboolean
+gst_heif_store_item_data (GstHeifDraft *draft, HeifItem *item, GError **error)
+{
+  g_autoptr (GBytes) data = g_steal_pointer (&item->data);
+
+  if (heif_reader_of (data).left == 0)
+    return TRUE;
+  g_array_append_vals (item->extents,
+      &(HeifExtent){
+          draft->item_store.source.size, g_bytes_get_size (data), 1 },
+      1);
+  return gst_heif_store_append (&draft->item_store, data, error);
+}
+
 /* Coded data may be vast; the rest is at hand for editing. */
 static gboolean
 keep_data (GstHeifDraft *draft, HeifItem *item, GBytes *data, GError **error)
@@ -219,9 +233,8 @@ keep_data (GstHeifDraft *draft, HeifItem *item, GBytes *data, GError **error)
     item->data = heif_reader_copy (&bytes);
     return TRUE;
   }
-  g_array_append_vals (item->extents,
-      &(HeifExtent){ draft->item_store.source.size, bytes.left, 1 }, 1);
-  return gst_heif_store_append (&draft->item_store, data, error);
+  item->data = g_bytes_ref (data);
+  return gst_heif_store_item_data (draft, item, error);
 }
 
 static guint32
@@ -258,10 +271,8 @@ link_groups (GstHeifDraft *draft, const HeifFile *from, GHashTable *items,
 
 static void
 link_items (GstHeifDraft *draft, const HeifFile *from, GHashTable *items,
-    GHashTable *tracks)
+    GHashTable *tracks, GHashTable *groups)
 {
-  g_autoptr (GHashTable) groups = g_hash_table_new (NULL, NULL);
-
   link_groups (draft, from, items, tracks, groups);
   for (guint i = 0; i < from->items->len; i++) {
     const HeifItem *item = from->items->pdata[i];
@@ -317,11 +328,12 @@ gst_heif_import_picture (GstHeifDraft *draft, const HeifFile *picture,
     if (original)
       twin->hidden = original->hidden;
   }
+  g_autoptr (GHashTable) groups = g_hash_table_new (NULL, NULL);
   if (shared)
     source->brought_primary |=
         picture->primary_id == source->outline->primary_id;
   else
-    link_items (draft, picture, ids, NULL);
+    link_items (draft, picture, ids, NULL, groups);
   return heif_file_item (draft->file, map (ids, picture->primary_id));
 }
 
@@ -397,6 +409,20 @@ gst_heif_imported_track (
   return source ? map (source->tracks, id) : 0;
 }
 
+guint32
+gst_heif_imported_entity (const GstHeifDraft *draft, guint32 id)
+{
+  for (guint i = 0; id > 0 && i < draft->feeds->len; i++) {
+    const GstHeifFeed *feed = draft->feeds->pdata[i];
+    const Source *source =
+        feed->pad ? find_source (draft, &feed->pad->origin) : NULL;
+
+    if (source && map_entity (source->items, source->groups, id) > 0)
+      return map_entity (source->items, source->groups, id);
+  }
+  return 0;
+}
+
 HeifItem *
 gst_heif_imported_subject (
     const GstHeifDraft *draft, const GstHeifOrigin *origin)
@@ -438,7 +464,8 @@ gst_heif_import_finish (GstHeifDraft *draft)
 
     if (!source || !source->outline || !g_hash_table_add (linked, source))
       continue;
-    link_items (draft, source->outline, source->items, source->tracks);
+    link_items (
+        draft, source->outline, source->items, source->tracks, source->groups);
     if (!primary && source->brought_primary)
       primary = heif_file_item (
           draft->file, map (source->items, source->outline->primary_id));

@@ -37,6 +37,13 @@ void gst_heif_import_track (
 guint32 gst_heif_imported_track (
     const GstHeifDraft *draft, const GstHeifOrigin *origin, guint32 id);
 
+/* The draft's id for the item or group @id of any source, or 0. */
+guint32 gst_heif_imported_entity (const GstHeifDraft *draft, guint32 id);
+
+/* Moves the data that @item holds out of memory. */
+gboolean gst_heif_store_item_data (
+    GstHeifDraft *draft, HeifItem *item, GError **error);
+
 /* The imported picture that the item of @origin describes, or NULL. */
 HeifItem *gst_heif_imported_subject (
     const GstHeifDraft *draft, const GstHeifOrigin *origin);

@@ -180,6 +180,23 @@ earliest_time (const GPtrArray *pads)
   return earliest;
 }
 
+/* Frames are decoded before they are shown, so their annotations may be due
+ * ahead of their turn. */
+static const GstHeifFeed *
+find_overdue (GstHeifMux *self, const GPtrArray *pads)
+{
+  for (guint i = 0; i < pads->len; i++) {
+    const GstHeifFeed *feed =
+        gst_heif_writer_feed (self->writer, pads->pdata[i]);
+
+    if (gst_heif_feed_annotates (feed) &&
+        next_time_of (&feed->pad->parent) <=
+            gst_heif_writer_horizon (self->writer, feed))
+      return feed;
+  }
+  return NULL;
+}
+
 /* Every pad that is due gives its buffer, so that a demuxer with one thread for
  * all of them is never kept waiting at the wrong one. */
 static gboolean
@@ -192,6 +209,8 @@ take_buffers (
   for (guint i = 0; i < pads->len; i++)
     gst_heif_writer_feed (self->writer, pads->pdata[i]);
 
+  const GstHeifFeed *overdue = find_overdue (self, pads);
+
   /* A copy, since finishing the headers may add a feed. */
   g_autoptr (GPtrArray) order =
       g_ptr_array_copy ((GPtrArray *) feeds, NULL, NULL);
@@ -202,12 +221,14 @@ take_buffers (
     if (!feed->pad || !g_ptr_array_find ((GPtrArray *) pads, feed->pad, NULL))
       continue;
 
-    g_autoptr (GstBuffer) buffer = next_time_of (&feed->pad->parent) <= earliest
-        ? gst_aggregator_pad_pop_buffer (&feed->pad->parent)
-        : NULL;
+    gboolean is_due = overdue ? feed == overdue
+                              : next_time_of (&feed->pad->parent) <= earliest;
+    g_autoptr (GstBuffer) buffer =
+        is_due ? gst_aggregator_pad_pop_buffer (&feed->pad->parent) : NULL;
     if (buffer && !gst_heif_writer_add (self->writer, feed->pad, buffer, error))
       return FALSE;
-    *ended &= feed->complete || gst_aggregator_pad_is_eos (&feed->pad->parent);
+    *ended &= gst_heif_writer_has_enough (self->writer, feed) ||
+        gst_aggregator_pad_is_eos (&feed->pad->parent);
   }
   return TRUE;
 }
@@ -242,7 +263,7 @@ aggregate (GstAggregator *aggregator, G_GNUC_UNUSED gboolean timeout)
   /* Upstream may have ended, and would report nothing. */
   GstFlowReturn flow = self->writer->emitter.flow;
   if (flow == GST_FLOW_NOT_LINKED || flow == GST_FLOW_NOT_NEGOTIATED)
-    GST_ELEMENT_FLOW_ERROR (self, flow);
+    gst_heif_post_flow_error (GST_ELEMENT (self), flow);
   return self->finished ? GST_FLOW_EOS : flow;
 }
 

@@ -18,6 +18,7 @@ enum
   PROP_GROUPS,
   PROP_BASE,
   PROP_COLORIMETRY,
+  PROP_LABEL,
 };
 
 G_DEFINE_TYPE (GstHeifMuxPad, gst_heif_mux_pad, GST_TYPE_AGGREGATOR_PAD);
@@ -28,6 +29,8 @@ static const GEnumValue roles[] = {
   { GST_HEIF_ROLE_ALPHA, "A picture's opacity, in the luma", "alpha" },
   { GST_HEIF_ROLE_DEPTH, "A picture's depth map", "depth" },
   { GST_HEIF_ROLE_LAYER, "A layer of the overlay", "layer" },
+  { GST_HEIF_ROLE_MASK, "Which pixels of a picture are a region, in the luma",
+      "mask" },
   { 0, NULL, NULL },
 };
 
@@ -40,13 +43,30 @@ static const GEnumValue layouts[] = {
   { 0, NULL, NULL },
 };
 
+static const gsize string_offsets[] = {
+  [PROP_OF] = offsetof (GstHeifPadSettings, of),
+  [PROP_GROUPS] = offsetof (GstHeifPadSettings, groups),
+  [PROP_BASE] = offsetof (GstHeifPadSettings, base),
+  [PROP_COLORIMETRY] = offsetof (GstHeifPadSettings, colorimetry),
+  [PROP_LABEL] = offsetof (GstHeifPadSettings, label),
+};
+
+/* NULL for a property that is no string. */
+static gchar **
+string_of (GstHeifPadSettings *settings, guint id)
+{
+  return string_offsets[id] > 0
+      ? G_STRUCT_MEMBER_P (settings, string_offsets[id])
+      : NULL;
+}
+
 void
 gst_heif_pad_settings_clear (GstHeifPadSettings *settings)
 {
-  g_free (settings->of);
-  g_free (settings->groups);
-  g_free (settings->base);
-  g_free (settings->colorimetry);
+  for (guint id = 0; id < G_N_ELEMENTS (string_offsets); id++) {
+    if (string_of (settings, id))
+      g_free (*string_of (settings, id));
+  }
   *settings = (GstHeifPadSettings){ 0 };
 }
 
@@ -55,10 +75,10 @@ gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad)
 {
   GST_OBJECT_LOCK (pad);
   GstHeifPadSettings copy = pad->settings;
-  copy.of = g_strdup (copy.of);
-  copy.groups = g_strdup (copy.groups);
-  copy.base = g_strdup (copy.base);
-  copy.colorimetry = g_strdup (copy.colorimetry);
+  for (guint id = 0; id < G_N_ELEMENTS (string_offsets); id++) {
+    if (string_of (&copy, id))
+      *string_of (&copy, id) = g_strdup (*string_of (&copy, id));
+  }
   GST_OBJECT_UNLOCK (pad);
   return copy;
 }
@@ -89,15 +109,6 @@ gst_heif_mux_pad_reset (GstHeifMuxPad *pad)
   gst_clear_caps (&pad->caps);
   gst_clear_tag_list (&pad->tags);
   gst_heif_origin_clear (&pad->origin);
-}
-
-static gchar **
-string_of (GstHeifPadSettings *settings, guint id)
-{
-  return id == PROP_OF    ? &settings->of
-      : id == PROP_GROUPS ? &settings->groups
-      : id == PROP_BASE   ? &settings->base
-                          : &settings->colorimetry;
 }
 
 static void
@@ -214,14 +225,17 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
             g_enum_register_static ("GstHeifMuxRole", roles),
             GST_HEIF_ROLE_IMAGE, flags),
     [PROP_OF] = g_param_spec_string ("of", "Of",
-        "Name of the pad that a thumbnail, alpha, depth, annotation or "
-        "metadata stream belongs to (unset: the primary picture)",
+        "Name of the pad that a thumbnail, alpha, depth, mask, annotation or "
+        "metadata stream belongs to; for annotations a comma-separated list "
+        "(unset: the primary picture)",
         NULL, flags),
     [PROP_PRIMARY] = g_param_spec_boolean ("primary", "Primary",
         "Make this pad's first picture the one that viewers show", FALSE,
         flags),
     [PROP_HIDDEN] = g_param_spec_boolean ("hidden", "Hidden",
-        "Mark the pictures as not to be shown", FALSE, flags),
+        "Mark the pictures as not to be shown. A hidden mask makes no region "
+        "of its own, and serves those that name its pad",
+        FALSE, flags),
     [PROP_PREMULTIPLIED] =
         g_param_spec_boolean ("premultiplied", "Premultiplied",
             "On an alpha pad: the colour has been multiplied by this alpha",
@@ -257,6 +271,8 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
         NULL, flags),
     [PROP_COLORIMETRY] = g_param_spec_string ("colorimetry", "Colorimetry",
         "Replaces the colorimetry in the caps of a coded stream", NULL, flags),
+    [PROP_LABEL] = g_param_spec_string ("label", "Label",
+        "On a mask pad: the label of its region", NULL, flags),
   };
 
   object_class->set_property = set_property;

@@ -14,6 +14,7 @@ typedef enum
   GST_HEIF_ROLE_ALPHA,
   GST_HEIF_ROLE_DEPTH,
   GST_HEIF_ROLE_LAYER,
+  GST_HEIF_ROLE_MASK,
 } GstHeifRole;
 
 typedef enum
@@ -40,6 +41,7 @@ typedef struct
   gchar *groups;
   gchar *base;
   gchar *colorimetry;
+  gchar *label;
 } GstHeifPadSettings;
 
 void gst_heif_pad_settings_clear (GstHeifPadSettings *settings);

@@ -2,6 +2,7 @@
 
 #include "gstheifmuxproperties.h"
 
+#include "elements/gstheifelements.h"
 #include "elements/gstheiflimits.h"
 
 #define OPAQUE_BLACK 0xff000000
@@ -15,6 +16,10 @@ enum
   PROP_VIDEO_DIRECTION,
   PROP_CROP,
   PROP_STRIP,
+  PROP_REGION_MOTION,
+  PROP_REGION_TOLERANCE,
+  PROP_REGION_TRACK,
+  PROP_DERIVE_REGIONS,
   PROP_CANVAS_WIDTH,
   PROP_CANVAS_HEIGHT,
   PROP_CANVAS_COLOR,
@@ -89,6 +94,24 @@ gst_heif_mux_properties_install (GObjectClass *klass, gboolean with_canvas)
     [PROP_STRIP] =
         g_param_spec_flags ("strip", "Strip", "What to leave out of the file",
             type_named ("GstHeifStrip", NULL, strips), 0, flags),
+    [PROP_REGION_MOTION] = g_param_spec_enum ("region-motion", "Region motion",
+        "Store moving regions as lines, in a layout that only this plugin "
+        "reads",
+        gst_heif_region_motion_get_type (), HEIF_MOTION_NONE, flags),
+    [PROP_REGION_TOLERANCE] =
+        g_param_spec_double ("region-tolerance", "Region tolerance",
+            "Pixels by which a point or edge may differ from its line, with "
+            "region-motion",
+            0, 1000, 1, flags),
+    [PROP_REGION_TRACK] = g_param_spec_boolean ("region-track", "Region track",
+        "Write a region track even before there is a region, since a "
+        "fragmented file cannot add one later",
+        FALSE, flags),
+    [PROP_DERIVE_REGIONS] =
+        g_param_spec_boolean ("derive-regions", "Derive regions",
+            "With crop or video-direction, keep the regions of stills as they "
+            "are, under derived region items",
+            FALSE, flags),
     [PROP_CANVAS_WIDTH] = g_param_spec_uint ("canvas-width", "Canvas width",
         "Width of the overlay (0: as far as its layers reach)", 0, G_MAXINT, 0,
         flags),
@@ -114,6 +137,7 @@ gst_heif_mux_properties_init (GstHeifMuxProperties *properties)
 {
   properties->settings =
       (GstHeifMuxSettings){ .loop_count = GST_HEIF_LOOP_AS_SOURCE,
+        .region_tolerance = 1,
         .canvas_color = OPAQUE_BLACK };
   heif_limits_init (&properties->settings.limits);
 }
@@ -143,6 +167,18 @@ gst_heif_mux_properties_set (
       break;
     case PROP_STRIP:
       settings->strip = (HeifStrip) g_value_get_flags (value);
+      break;
+    case PROP_REGION_MOTION:
+      settings->region_motion = (HeifMotion) g_value_get_enum (value);
+      break;
+    case PROP_REGION_TOLERANCE:
+      settings->region_tolerance = g_value_get_double (value);
+      break;
+    case PROP_REGION_TRACK:
+      settings->region_track = g_value_get_boolean (value);
+      break;
+    case PROP_DERIVE_REGIONS:
+      settings->derive_regions = g_value_get_boolean (value);
       break;
     case PROP_CANVAS_WIDTH:
       settings->canvas_width = g_value_get_uint (value);
@@ -188,6 +224,18 @@ gst_heif_mux_properties_get (
       break;
     case PROP_STRIP:
       g_value_set_flags (value, settings->strip);
+      break;
+    case PROP_REGION_MOTION:
+      g_value_set_enum (value, (gint) settings->region_motion);
+      break;
+    case PROP_REGION_TOLERANCE:
+      g_value_set_double (value, settings->region_tolerance);
+      break;
+    case PROP_REGION_TRACK:
+      g_value_set_boolean (value, settings->region_track);
+      break;
+    case PROP_DERIVE_REGIONS:
+      g_value_set_boolean (value, settings->derive_regions);
       break;
     case PROP_CANVAS_WIDTH:
       g_value_set_uint (value, settings->canvas_width);

@@ -36,8 +36,8 @@ gst_heif_ticks (gint64 time, guint32 timescale)
   return time < 0 ? -ticks : ticks;
 }
 
-static gint64
-running_time (const GstSegment *segment, GstClockTime time)
+gint64
+gst_heif_running_time (const GstSegment *segment, GstClockTime time)
 {
   guint64 result = 0;
   gint sign =
@@ -52,7 +52,7 @@ running_time (const GstSegment *segment, GstClockTime time)
 gint64
 gst_heif_decode_time (const GstSegment *segment, GstBuffer *buffer)
 {
-  return running_time (segment, GST_BUFFER_DTS_OR_PTS (buffer));
+  return gst_heif_running_time (segment, GST_BUFFER_DTS_OR_PTS (buffer));
 }
 
 GstHeifRecorder *
@@ -72,6 +72,7 @@ void
 gst_heif_recorder_free (GstHeifRecorder *recorder)
 {
   g_clear_pointer (&recorder->alpha, gst_heif_recorder_free);
+  g_clear_pointer (&recorder->regions, gst_heif_region_recorder_free);
   g_clear_pointer (&recorder->first_frame, heif_file_free);
   g_ptr_array_unref (recorder->frames);
   g_array_unref (recorder->runs);
@@ -110,6 +111,39 @@ gst_heif_recorder_first_frame (const GstHeifRecorder *recorder)
   return recorder->first_frame;
 }
 
+HeifRect
+gst_heif_recorder_frame_size (const GstHeifRecorder *recorder)
+{
+  const HeifFile *frame = recorder->frames->pdata[recorder->frames->len - 1];
+  g_autoptr (HeifPlan) plan = heif_plan_new (
+      frame, heif_file_item (frame, HEIF_FRAME_ITEM), HEIF_PROBE_HEADERS, NULL);
+
+  return plan ? heif_node_rect (plan->root) : (HeifRect){ 0, 0, 1, 1 };
+}
+
+gboolean
+gst_heif_recorder_flush_regions (
+    GstHeifRecorder *recorder, gboolean ends_group, GError **error)
+{
+  return !recorder->regions ||
+      gst_heif_region_recorder_flush (recorder->regions, ends_group, error);
+}
+
+void
+gst_heif_recorder_describe_regions (GstHeifRecorder *recorder)
+{
+  if (recorder->regions)
+    gst_heif_region_recorder_describe (recorder->regions);
+}
+
+gint64
+gst_heif_recorder_horizon (const GstHeifRecorder *recorder)
+{
+  return recorder->regions
+      ? gst_heif_region_recorder_horizon (recorder->regions)
+      : G_MININT64;
+}
+
 static gboolean
 frame_rate (const GstCaps *caps, gint *numerator, gint *denominator)
 {
@@ -125,19 +159,22 @@ add_track (GstHeifRecorder *recorder, const GstCaps *caps)
   guint32 source_id = recorder->frame_item == HEIF_FRAME_ITEM
       ? origin->track
       : origin->alpha_track;
-  HeifTrack *track = recorder->track = heif_track_new ();
+  gboolean is_visual = gst_heif_feed_is_visual (recorder->feed);
   gint numerator = 0;
   gint denominator = 1;
 
-  track->id = gst_heif_draft_new_id (recorder->draft, source_id);
-  track->handler =
-      heif_fourcc (gst_heif_feed_is_visual (recorder->feed) ? "pict" : "soun");
   /* A multiple of the rate makes every frame last a whole number of ticks. */
-  track->timescale = frame_rate (caps, &numerator, &denominator) &&
+  guint32 timescale = frame_rate (caps, &numerator, &denominator) &&
           VARIABLE_TIMESCALE % numerator != 0
       ? (guint32) numerator * (guint32) ((LEAST_TIMESCALE - 1) / numerator + 1)
       : VARIABLE_TIMESCALE;
-  g_ptr_array_add (recorder->draft->file->tracks, track);
+  HeifTrack *track = recorder->track = gst_heif_draft_add_track (
+      recorder->draft, source_id, is_visual ? "pict" : "soun", timescale);
+
+  if (is_visual && !gst_heif_feed_serves (recorder->feed) &&
+      recorder->frame_item == HEIF_FRAME_ITEM)
+    recorder->regions = gst_heif_region_recorder_new (recorder->draft,
+        recorder->feed, track, recorder->keep, recorder->keep_data);
   gst_heif_import_track (recorder->draft, origin, source_id, track->id);
   recorder->keeps_timeline = gst_structure_has_name (
       gst_caps_get_structure (caps, 0), GST_HEIF_PICTURE_CAPS);
@@ -247,7 +284,7 @@ timing_of (const GstHeifRecorder *recorder, const GstSegment *segment,
   const HeifTrack *track = recorder->track;
   guint frame_size = heif_track_pcm_frame_size (track);
   Timing timing = { .dts = gst_heif_decode_time (segment, buffer),
-    .pts = running_time (segment, GST_BUFFER_PTS (buffer)),
+    .pts = gst_heif_running_time (segment, GST_BUFFER_PTS (buffer)),
     .duration = FALLBACK_DURATION };
   gint numerator = 0;
   gint denominator = 1;
@@ -311,7 +348,7 @@ follow_segment (GstHeifRecorder *recorder, const GstSegment *segment,
     GstBuffer *buffer, const Timing *timing)
 {
   const HeifTrack *track = recorder->track;
-  gint64 stop = running_time (segment, segment->stop);
+  gint64 stop = gst_heif_running_time (segment, segment->stop);
 
   if (jumps (recorder, segment, buffer, timing)) {
     GstHeifRun run = { G_MAXINT64, G_MININT64, 0,
@@ -407,7 +444,10 @@ add_sample (GstHeifRecorder *recorder, const GstSegment *segment,
   return recorder->keep (recorder->keep_data, track, stored, &place, error) &&
       heif_track_append (recorder->draft->file, track, place, (guint32) size,
           (guint64) duration, hidden ? HEIF_HIDDEN_OFFSET : (gint32) offset,
-          track->entries->len, sync, error);
+          track->entries->len, sync, error) &&
+      (!recorder->regions ||
+          gst_heif_region_recorder_add (recorder->regions, recorder->caps,
+              buffer, timing.pts, timing.duration, error));
 }
 
 static gboolean

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "gstheifrecorder.h"
+#include "gstheifregionrecorder.h"
 
 /* A stretch of samples that are decoded without a jump. Times are running
  * times. */
@@ -24,6 +24,7 @@ struct _GstHeifRecorder
 
   HeifTrack *track; /* the draft's, from the first sample on */
   GstHeifRecorder *alpha; /* for planes that come in a meta */
+  GstHeifRegionRecorder *regions; /* of a picture in its own right */
   guint32 frame_item; /* which item of a frame it records */
   GPtrArray *frames; /* HeifFile, for each visual sample entry */
   HeifFile *first_frame;

@@ -71,7 +71,7 @@ frame_as_shown (const GstHeifRecorder *recorder, HeifFile *frame,
   if (!gst_heif_trim_padding (frame, item, recorder->feed, error) ||
       !heif_reframe_picture (frame, item,
           &(HeifReframe){
-              { 0 }, gst_heif_tagged_turn (recorder->draft, master) },
+              .turn = gst_heif_tagged_turn (recorder->draft, master) },
           done, error))
     return FALSE;
 
@@ -80,7 +80,10 @@ frame_as_shown (const GstHeifRecorder *recorder, HeifFile *frame,
   if (!plan)
     return FALSE;
 
-  HeifReframe edit = { settings->crop, gst_heif_turn_of (settings->direction) };
+  /* A mask stays whole, and its region moves. */
+  HeifReframe edit = { recorder->track->is_mask ? (HeifRect){ 0 }
+                                                : settings->crop,
+    gst_heif_turn_of (settings->direction), FALSE };
   *size = heif_node_rect (plan->root);
   if (!heif_rect_is_empty (master_size) && !heif_rect_is_empty (edit.crop))
     edit.crop = heif_rect_scale (heif_rect_intersect (edit.crop, master_size),
@@ -201,7 +204,6 @@ describe_visual (GstHeifRecorder *recorder, const GstHeifFeed *master,
   if (!recorder->alpha)
     return TRUE;
 
-  recorder->alpha->track->enabled = TRUE;
   refer (recorder->alpha->track, "auxl", track->id);
   if (heif_references_have (
           heif_file_item (recorder->first_frame, HEIF_FRAME_ITEM)->references,
@@ -241,13 +243,12 @@ describe (GstHeifRecorder *recorder, HeifRect *master_size, GError **error)
         "it is a sequence, and %s, which it belongs to, is a still",
         master->name);
 
-  track->enabled = TRUE;
-  track->matrix[0] = track->matrix[3] = HEIF_RATE_ONE;
   if (feed->pad->origin.track > 0)
     restore_relations (recorder);
-  track->enabled &= !feed->settings.hidden;
+  track->is_mask = feed->settings.role == GST_HEIF_ROLE_MASK;
+  track->enabled &= !feed->settings.hidden && !track->is_mask;
   set_language (recorder);
-  if (master != feed)
+  if (master != feed && !track->is_mask)
     refer (track,
         feed->settings.role == GST_HEIF_ROLE_THUMBNAIL ? "thmb" : "auxl",
         master->recorder->track->id);

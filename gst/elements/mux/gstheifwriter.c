@@ -6,7 +6,7 @@
 #include "gstheifassemble.h"
 #include "gstheifimport.h"
 #include "gstheifrecorder.h"
-#include "stream/gstheifannotations.h"
+#include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 
@@ -44,14 +44,52 @@ gst_heif_writer_feed (GstHeifWriter *writer, GstHeifMuxPad *pad)
   return gst_heif_draft_add_feed (writer->draft, pad, GST_OBJECT_NAME (pad));
 }
 
-static void
-keep_metas (GstHeifDraft *draft, HeifItem *item, GstBuffer *buffer)
+gint64
+gst_heif_writer_horizon (const GstHeifWriter *writer, const GstHeifFeed *feed)
 {
-  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
+  gint64 horizon = G_MININT64;
 
-  gst_heif_annotations_add_metas (annotations, buffer);
-  if (!heif_annotations_are_empty (annotations))
-    g_hash_table_insert (draft->carried, item, g_steal_pointer (&annotations));
+  for (guint i = 0;
+       gst_heif_feed_annotates (feed) && i < writer->draft->feeds->len; i++) {
+    const GstHeifFeed *master = writer->draft->feeds->pdata[i];
+    guint32 file = feed->pad->origin.file;
+
+    /* Frames of the same file bring these as metas, and their demuxer may have
+     * one thread for both. */
+    if (master->recorder && (file == 0 || file != master->pad->origin.file))
+      horizon = MAX (horizon, gst_heif_recorder_horizon (master->recorder));
+  }
+  return horizon;
+}
+
+gboolean
+gst_heif_writer_has_enough (
+    const GstHeifWriter *writer, const GstHeifFeed *feed)
+{
+  const GstHeifFeed *main =
+      gst_heif_feed_annotates (feed) && feed->pad->origin.track > 0
+      ? gst_heif_draft_main_feed (writer->draft)
+      : NULL;
+
+  return feed->complete || (main && main->complete);
+}
+
+static void
+note_showing (GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item,
+    GstSample *sample)
+{
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  HeifRect size = gst_heif_feed_frame_size (feed, gst_sample_get_caps (sample));
+  gint64 time = gst_heif_running_time (
+      gst_sample_get_segment (sample), GST_BUFFER_PTS (buffer));
+  GstHeifShowing showing = { (GstClockTime) (MAX (time, 0) +
+                                 heif_cue_slack (
+                                     (gint64) GST_BUFFER_DURATION (buffer))),
+    gst_heif_annotations_of_picture (
+        buffer, (gint) size.width, (gint) size.height, NULL) };
+
+  g_hash_table_insert (
+      draft->showings, item, g_memdup2 (&showing, sizeof showing));
 }
 
 static gboolean
@@ -85,7 +123,7 @@ add_item (
   if (!item)
     return FALSE;
   g_ptr_array_add (feed->items, item);
-  keep_metas (draft, item, buffer);
+  note_showing (draft, feed, item, sample);
   return TRUE;
 }
 
@@ -124,12 +162,29 @@ settle_held_frames (GstHeifWriter *writer, gboolean all_ended, GError **error)
   return TRUE;
 }
 
+/* @at_key_frame is a feed whose next frame is one, or NULL. */
+static gboolean
+flush_annotations (GstHeifWriter *writer, gboolean all_ended,
+    const GstHeifFeed *at_key_frame, GError **error)
+{
+  for (guint i = 0; i < writer->draft->feeds->len; i++) {
+    const GstHeifFeed *feed = writer->draft->feeds->pdata[i];
+
+    if (feed->recorder &&
+        !gst_heif_recorder_flush_regions (
+            feed->recorder, all_ended || feed == at_key_frame, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
 static gboolean
 complete_headers (GstHeifWriter *writer, gboolean all_ended, GError **error)
 {
   GstHeifDraft *draft = writer->draft;
 
-  if (!settle_held_frames (writer, all_ended, error))
+  if (!settle_held_frames (writer, all_ended, error) ||
+      !flush_annotations (writer, all_ended, NULL, error))
     return FALSE;
   draft->file->fragmented =
       draft->settings.fragment_duration > 0 && draft->file->tracks->len > 0;
@@ -164,7 +219,8 @@ end_fragment_before (GstHeifWriter *writer, const GstHeifFeed *feed,
     return TRUE;
 
   writer->fragment_start = time;
-  return (writer->has_headers || complete_headers (writer, FALSE, error)) &&
+  return flush_annotations (writer, FALSE, at_key_frame ? feed : NULL, error) &&
+      (writer->has_headers || complete_headers (writer, FALSE, error)) &&
       gst_heif_emitter_push_fragment (&writer->emitter, error);
 }
 
@@ -214,16 +270,50 @@ add_to_track (
       gst_heif_recorder_add (feed->recorder, sample, error);
 }
 
-static gboolean
-add_annotation (
-    GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer, GError **error)
+static void
+place_texts (const GstHeifPadSettings *settings, HeifAnnotations *annotations)
 {
-  if (gst_heif_decode_time (&feed->pad->parent.segment, buffer) <= 0)
-    return gst_heif_annotations_add_stream_buffer (
-        feed->annotations, feed->pad->caps, buffer, error);
-  heif_warn (writer->draft->file->warnings,
-      "Annotations that start after 0 s are left out: they are stored for "
-      "stills and cover images only");
+  for (guint i = 0;
+       (settings->placed || settings->width > 0 || settings->height > 0) &&
+       i < annotations->texts->len;
+       i++) {
+    HeifText *text = annotations->texts->pdata[i];
+
+    text->placed = TRUE;
+    text->space_width = text->space_height = 0;
+    text->x = settings->x;
+    text->y = settings->y;
+    text->width = settings->width;
+    text->height = settings->height;
+  }
+}
+
+static gboolean
+add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
+    const GstSegment *segment, GError **error)
+{
+  GstHeifDraft *draft = writer->draft;
+  const GstHeifFeed *main = gst_heif_draft_main_feed (draft);
+  g_autoptr (GError) cause = NULL;
+  guint count = feed->cues.queue.length;
+
+  /* Nothing is left that they could show on. */
+  if (!feed->settings.of && main && main->recorder &&
+      (main->complete || gst_aggregator_pad_is_eos (&main->pad->parent)) &&
+      gst_heif_decode_time (segment, buffer) >
+          gst_heif_recorder_horizon (main->recorder))
+    return TRUE;
+  if (!heif_limits_check (&draft->settings.limits, HEIF_LIMIT_ITEMS, count,
+          "number of annotations that wait for their picture", error))
+    return FALSE;
+
+  if (!gst_heif_cues_add (
+          &feed->cues, segment, feed->pad->caps, buffer, &cause))
+    heif_warn (draft->file->warnings, "An annotation on %s is left out: %s",
+        feed->name, cause->message);
+  if (feed->cues.queue.length > count)
+    place_texts (&feed->settings,
+        ((GstHeifCue *) feed->cues.queue.tail->data)->annotations);
   return TRUE;
 }
 
@@ -252,11 +342,14 @@ dispatch (
     GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer, GError **error)
 {
   GstCaps *caps = feed->pad->caps;
-  gboolean is_annotation =
-      feed->kind == GST_HEIF_FEED_TEXT || feed->kind == GST_HEIF_FEED_REGION;
+  GstSegment segment = feed->pad->parent.segment;
 
   if (!caps)
     return heif_fail (error, MALFORMED, "the stream has no caps");
+  if (segment.format != GST_FORMAT_TIME)
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+  if (gst_heif_feed_annotates (feed))
+    return add_annotation (writer, feed, buffer, &segment, error);
   if (writer->has_headers && !feed->recorder && !feed->complete &&
       !comes_with_another (writer->draft, &feed->pad->origin)) {
     heif_warn (writer->draft->file->warnings,
@@ -265,8 +358,7 @@ dispatch (
         feed->name);
     return TRUE;
   }
-  if (is_annotation)
-    return add_annotation (writer, feed, buffer, error);
+
   if (feed->kind == GST_HEIF_FEED_META)
     return gst_heif_import_metadata (writer->draft, feed, buffer, error) !=
         NULL;
@@ -275,10 +367,6 @@ dispatch (
       (feed->kind == GST_HEIF_FEED_AUDIO &&
           GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_HEADER)))
     return TRUE;
-
-  GstSegment segment = feed->pad->parent.segment;
-  if (segment.format != GST_FORMAT_TIME)
-    gst_segment_init (&segment, GST_FORMAT_TIME);
 
   g_autoptr (GstBuffer) kept = stripped (writer->draft, caps, buffer);
   g_autoptr (GstSample) sample = gst_sample_new (kept, caps, &segment, NULL);
@@ -318,7 +406,8 @@ gst_heif_writer_add (GstHeifWriter *writer, GstHeifMuxPad *pad,
 gboolean
 gst_heif_writer_finish (GstHeifWriter *writer, GError **error)
 {
-  if (!writer->has_headers && !complete_headers (writer, TRUE, error))
+  if (!(writer->has_headers ? flush_annotations (writer, TRUE, NULL, error)
+                            : complete_headers (writer, TRUE, error)))
     return FALSE;
   return (writer->draft->file->fragmented
           ? gst_heif_emitter_push_fragment

@@ -1,0 +1,173 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstheifcuestream.h"
+
+#include "format/heif-region-track.h"
+#include "format/heif-track-picture.h"
+#include "gstheiftrackstream.h"
+#include "stream/gstheifannotationstream.h"
+
+typedef struct
+{
+  GstHeifStream stream;
+  HeifCueTrack *cues;
+  gboolean is_cropped;
+  HeifFraming framing; /* that of the property crop */
+  gint64 from; /* what is left to play */
+  gint64 to;
+} CueStream;
+
+static GstFlowReturn
+push (
+    CueStream *self, GstBuffer *buffer, GstCaps *caps, const HeifMoment *moment)
+{
+  GstHeifStream *stream = &self->stream;
+
+  if (!gst_caps_is_equal (caps, stream->caps))
+    gst_heif_stream_set_caps (stream, gst_caps_ref (caps), NULL);
+  GST_BUFFER_PTS (buffer) = (GstClockTime) moment->start;
+  GST_BUFFER_DURATION (buffer) = (GstClockTime) (moment->end - moment->start);
+  return gst_pad_push (stream->pad, buffer);
+}
+
+static GstFlowReturn
+push_regions (
+    CueStream *self, HeifAnnotations *annotations, const HeifMoment *moment)
+{
+  g_autoptr (GstCaps) caps = NULL;
+  GstBuffer *buffer = gst_heif_regions_buffer_new (annotations, TRUE, &caps);
+
+  /* No regions fit any caps. */
+  return push (self, buffer,
+      annotations->regions->len > 0 ? caps : self->stream.caps, moment);
+}
+
+/* A stream must not wait for a fragment while others have something to give. */
+static gint64
+position_after (const CueStream *self, const HeifMoment *moment)
+{
+  if (self->stream.session->segment.rate < 0)
+    return moment->end;
+  return !self->stream.leads &&
+          heif_timeline_moment (self->cues->timeline, moment->end)
+              .needs_fragment
+      ? moment->end
+      : moment->start;
+}
+
+static GstFlowReturn
+advance (GstHeifStream *stream, GError **error)
+{
+  CueStream *self = (CueStream *) stream;
+  g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
+  gboolean backwards = stream->session->segment.rate < 0;
+  HeifMoment moment;
+
+  if (!stream->has_segment)
+    gst_heif_stream_push_whole_segment (stream);
+  if (!gst_pad_is_linked (stream->pad) || self->from >= self->to) {
+    stream->ended = TRUE;
+    return gst_pad_is_linked (stream->pad) ? GST_FLOW_OK : GST_FLOW_NOT_LINKED;
+  }
+  if (!heif_cue_track_read (self->cues, backwards ? self->to - 1 : self->from,
+          0, &moment, annotations, error))
+    return GST_FLOW_ERROR;
+
+  gboolean is_over = !moment.shown && moment.end >= HEIF_FOREVER;
+  moment.start = MAX (moment.start, self->from);
+  moment.end = MIN (moment.end, self->to);
+  if (backwards)
+    self->to = moment.start;
+  else
+    self->from = is_over ? self->to : moment.end;
+  if (is_over)
+    return GST_FLOW_OK;
+
+  stream->position = position_after (self, &moment);
+  if (self->is_cropped)
+    heif_annotations_reframe (annotations, &self->framing);
+  if (moment.shown)
+    return push_regions (self, annotations, &moment);
+  gst_pad_push_event (stream->pad,
+      gst_event_new_gap ((GstClockTime) moment.start,
+          (GstClockTime) (moment.end - moment.start)));
+  return GST_FLOW_OK;
+}
+
+static void
+restart (GstHeifStream *stream)
+{
+  CueStream *self = (CueStream *) stream;
+
+  gst_heif_session_range (stream->session, &self->from, &self->to);
+  stream->leads = gst_heif_peer_wants_lead (stream->pad);
+}
+
+static guint64
+lowest_offset (const GstHeifStream *stream)
+{
+  return heif_cue_track_lowest_offset (((const CueStream *) stream)->cues);
+}
+
+static gint64
+duration (const GstHeifStream *stream)
+{
+  return heif_timeline_duration (((const CueStream *) stream)->cues->timeline);
+}
+
+static void
+clear (GstHeifStream *stream)
+{
+  g_clear_pointer (&((CueStream *) stream)->cues, heif_cue_track_free);
+}
+
+static const GstHeifStreamClass cue_class = { .restart = restart,
+  .advance = advance,
+  .lowest_offset = lowest_offset,
+  .duration = duration,
+  .clear = clear };
+
+/* With a crop, they move as they do on the frames' own metas. */
+static void
+follow_crop (CueStream *self, const HeifTrack *track)
+{
+  GstHeifSession *session = self->stream.session;
+  HeifTrack *source =
+      session->options.crops ? heif_track_subject (session->file, track) : NULL;
+  g_autoptr (GstHeifStream) frames = source
+      ? gst_heif_track_stream_new (session, source, source, NULL, NULL)
+      : NULL;
+
+  if (!frames)
+    return;
+
+  const HeifNode *root = gst_heif_track_stream_plan (frames)->root;
+  self->framing = (HeifFraming){ root->width, root->height,
+    heif_rect_intersect (session->options.crop, heif_node_rect (root)), { 0 } };
+  self->is_cropped = !heif_rect_is_empty (self->framing.part);
+}
+
+GstHeifStream *
+gst_heif_cue_stream_new (
+    GstHeifSession *session, HeifTrack *track, G_GNUC_UNUSED GError **error)
+{
+  CueStream *self = gst_heif_stream_new (sizeof *self, &cue_class, session,
+      "region", track->id, GST_STREAM_TYPE_UNKNOWN);
+  const HeifSampleEntry *entry = track->entries->pdata[0];
+  HeifPlayback playback = gst_heif_session_playback (session);
+  HeifRegionConfig config;
+
+  self->stream.is_track = TRUE;
+  self->stream.flags = GST_STREAM_FLAG_SPARSE;
+  self->cues = heif_region_track_new (&playback, track);
+  follow_crop (self, track);
+
+  /* A broken entry is reported with each of its samples. */
+  heif_region_config_read (
+      entry->type, entry->boxes, playback.assumed_motion, &config, NULL);
+  gst_heif_stream_set_caps (&self->stream,
+      gst_heif_regions_caps_new (
+          config.space_width, config.space_height, config.wide),
+      NULL);
+  return &self->stream;
+}
