@@ -91,6 +91,7 @@ stream_dep = declare_dependency(
     'stream/gstheifbytes.c',
     'stream/gstheifcaps.c',
     'stream/gstheifcues.c',
+    'stream/gstheifdemuxers.c',
     'stream/gstheiflibrarydecoder.c',
     'stream/gstheifmessage.c',
     'stream/gstheiforigin.c',

@@ -457,14 +457,16 @@ gst_heif_render_class_init (GstHeifRenderClass *klass)
   element_class->release_pad = release_pad;
   gst_heif_look_install (object_class);
 
+  /* A source with any caps gets the first template, once the video is linked.
+   */
+  for (guint i = 0; i < G_N_ELEMENTS (annotation_templates); i++)
+    gst_element_class_add_static_pad_template (
+        element_class, &annotation_templates[i]);
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new (
           "video_sink", GST_PAD_SINK, GST_PAD_ALWAYS, raw_caps));
   gst_element_class_add_pad_template (element_class,
       gst_pad_template_new ("src", GST_PAD_SRC, GST_PAD_ALWAYS, raw_caps));
-  for (guint i = 0; i < G_N_ELEMENTS (annotation_templates); i++)
-    gst_element_class_add_static_pad_template (
-        element_class, &annotation_templates[i]);
   gst_element_class_set_static_metadata (element_class,
       "HEIF annotation renderer", "Filter/Editor/Video",
       "Draws the texts and regions of HEIF pictures on the frames, or hides "

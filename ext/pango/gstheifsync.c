@@ -4,6 +4,7 @@
 
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifcues.h"
+#include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
 
 /* A stream that is this many buffers ahead of the video waits for it. Played
@@ -368,10 +369,29 @@ collect_from (
       is_vital (input, request) && is_behind (input) && !has_cue;
 }
 
+static void
+wait_for_demuxers (GstHeifSync *sync, const GstHeifRequest *request)
+{
+  gint64 end = request->timeout > 0 ? g_get_monotonic_time () + request->timeout
+                                    : G_MAXINT64;
+
+  for (gboolean waits = !sync->has_given_frame && !request->is_live; waits &&
+       g_get_monotonic_time () < end &&
+       gst_heif_demuxer_is_expected (sync->element);) {
+    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&sync->lock);
+
+    waits = !sync->video_flushing;
+    if (waits)
+      g_cond_wait_until (&sync->changed, &sync->lock,
+          g_get_monotonic_time () + POLL_TIME / 20);
+  }
+}
+
 gboolean
 gst_heif_sync_collect (
     GstHeifSync *sync, GstHeifRequest *request, HeifAnnotations *annotations)
 {
+  wait_for_demuxers (sync, request);
   if (sync->element->numsinkpads > 1)
     gst_element_foreach_sink_pad (sync->element, learn_liveness, sync);
 

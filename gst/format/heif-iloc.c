@@ -119,6 +119,14 @@ data_size (const HeifItem *item)
                                        : item->placed.length;
 }
 
+/* libheif refuses a file that does not list these, which have no data. */
+static gboolean
+is_listed (const HeifItem *item)
+{
+  return data_size (item) > 0 || heif_is (item->type, "iden") ||
+      heif_references_have (item->references, "cdsc");
+}
+
 void
 heif_iloc_write (const HeifFile *file, GByteArray *out)
 {
@@ -128,7 +136,7 @@ heif_iloc_write (const HeifFile *file, GByteArray *out)
   guint count = 0;
 
   for (guint i = 0; i < file->items->len; i++)
-    count += data_size (file->items->pdata[i]) > 0;
+    count += is_listed (file->items->pdata[i]) ? 1 : 0;
 
   gsize mark =
       heif_full_box_open (out, heif_fourcc ("iloc"), wide_ids ? 2 : 1, 0);
@@ -138,12 +146,14 @@ heif_iloc_write (const HeifFile *file, GByteArray *out)
     const HeifItem *item = file->items->pdata[i];
     gboolean in_idat = heif_item_goes_in_idat (item);
 
-    if (data_size (item) == 0)
+    if (!is_listed (item))
       continue;
     heif_write_field (out, item->id, wide_ids);
     heif_write_u16 (out, in_idat ? HEIF_IN_IDAT : HEIF_IN_FILE);
     heif_write_u16 (out, 0);
-    heif_write_u16 (out, 1);
+    heif_write_u16 (out, data_size (item) > 0);
+    if (data_size (item) == 0)
+      continue;
     heif_write_uint (out, in_idat ? idat_offset : item->placed.offset, size);
     heif_write_uint (out, data_size (item), size);
     if (in_idat)

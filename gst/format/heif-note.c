@@ -208,15 +208,16 @@ heif_note_take_id (HeifNote *note, guint32 *id)
 }
 
 GBytes *
-heif_note_write_words (const HeifNote *note, const guint32 *id)
+heif_note_write_words (const HeifNote *note, guint32 id, guint32 assumed)
 {
   HeifDescription words = words_of (note);
-  g_autofree gchar *tags = id
+  g_autofree gchar *tags =
+      id != assumed || (words.tags && strstr (words.tags, ID_TAG))
       ? g_strdup_printf ("%s%s" ID_TAG "%u", words.tags ? words.tags : "",
-            words.tags ? "," : "", *id)
+            words.tags ? "," : "", id)
       : NULL;
 
-  if (!id && heif_note_words_equal (note, NULL))
+  if (!tags && heif_note_words_equal (note, NULL))
     return NULL;
 
   GByteArray *out = g_byte_array_new ();

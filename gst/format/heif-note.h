@@ -47,9 +47,11 @@ gboolean heif_note_add_entity (HeifNote *note, const HeifFile *file, guint32 id,
  * else, the id is the tag "id:N". This takes it out of the tags. */
 gboolean heif_note_take_id (HeifNote *note, guint32 *id);
 
-/* The four strings of 'udes', with the tag for @id unless that is NULL. NULL if
- * all are empty. @note may be NULL. */
-GBytes *heif_note_write_words (const HeifNote *note, const guint32 *id);
+/* The four strings of 'udes', with the tag for @id if a reader would otherwise
+ * take another for it than @assumed. NULL if all are empty. @note may be NULL.
+ */
+GBytes *heif_note_write_words (
+    const HeifNote *note, guint32 id, guint32 assumed);
 
 HeifItem *heif_metadata_write (
     HeifFile *file, guint32 id, const HeifMetadata *metadata);

@@ -19,6 +19,7 @@ typedef struct
   GPtrArray *path; /* the items being built, outermost first */
   GHashTable *alphas; /* HeifItem to its alpha HeifItem or NULL */
   gboolean in_alpha;
+  gboolean in_mask;
   guint64 steps;
   guint64 work;
 } Builder;
@@ -148,6 +149,10 @@ build_coded (Builder *builder, const HeifItem *item, const HeifCodec *codec,
   /* Writers that signal no range for alpha mean all of it. */
   if (!node->colour.has_range)
     node->colour.full_range = builder->in_alpha;
+  /* 11.2.1 gives a mask's samples their plain values, and encoders call gray
+   * limited whatever it holds. */
+  node->colour.full_range |=
+      builder->in_mask && coded->format.chroma == HEIF_CHROMA_MONO;
   if (!builder->in_alpha)
     builder->plan->codecs |= 1U << coded->codec->id;
 
@@ -551,7 +556,7 @@ build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
 
 static HeifPlan *
 build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
-    gboolean as_alpha, GError **error)
+    gboolean as_mask, GError **error)
 {
   g_autoptr (HeifPlan) plan = g_new0 (HeifPlan, 1);
   g_autoptr (GPtrArray) path = g_ptr_array_new ();
@@ -561,7 +566,8 @@ build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
     .plan = plan,
     .path = path,
     .alphas = alphas,
-    .in_alpha = as_alpha };
+    .in_alpha = as_mask,
+    .in_mask = as_mask };
 
   plan->item = item;
   plan->warnings = heif_warnings_new ();

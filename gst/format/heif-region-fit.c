@@ -106,7 +106,8 @@ follows_line (const Batch *batch, guint32 identifier, guint first, guint last)
       return FALSE;
   }
   for (guint frame = first + 1; frame <= last; frame++) {
-    gdouble errors[2] = { 0, 0 };
+    gdouble lowest[2] = { 0, 0 };
+    gdouble highest[2] = { 0, 0 };
 
     for (guint p = 0; p < count; p++) {
       gdouble slope = slope_of (batch, identifier, first, last, p);
@@ -115,10 +116,19 @@ follows_line (const Batch *batch, guint32 identifier, guint first, guint last)
               heif_region_parameter (region_at (batch, frame, identifier), p)) +
           slope * (time_at (batch, frame) - time_at (batch, first));
 
-      /* A size moves the far edge, on top of the position. */
-      errors[p % 2] = (start->points ? 0 : errors[p % 2]) +
-          floor (fabs (off) + 0.5 + ROUNDING_MARGIN);
-      if (errors[p % 2] > tolerance || fabs (slope) * span > MOST_DELTA)
+      gdouble low = floor (off + 0.5 - ROUNDING_MARGIN);
+      gdouble high = floor (off + 0.5 + ROUNDING_MARGIN);
+      gdouble error = MAX (-low, high);
+
+      /* A size moves the far edge on top of the position, and a radius both
+       * edges. */
+      if (p >= 2 && !start->points)
+        error = start->shape == HEIF_SHAPE_ELLIPSE
+            ? error + MAX (-lowest[p % 2], highest[p % 2])
+            : MAX (error, MAX (-low - lowest[p % 2], high + highest[p % 2]));
+      lowest[p % 2] = low;
+      highest[p % 2] = high;
+      if (error > tolerance || fabs (slope) * span > MOST_DELTA)
         return FALSE;
     }
   }

@@ -380,8 +380,7 @@ write_item (HeifRegionItemWriter *writer, HeifRegion *const *regions,
 {
   const HeifRegion *first = regions[0];
   g_autoptr (GBytes) data = write_geometries (regions, count);
-  g_autoptr (GBytes) words =
-      heif_note_write_words (first->note, first->id ? &first->id : NULL);
+  g_autoptr (GBytes) words = heif_note_write_words (first->note, first->id, 0);
   g_autofree gchar *checksum = writer->written
       ? checksum_of (writer, data, words, regions, count)
       : NULL;

@@ -395,18 +395,23 @@ read_regions (HeifCueTrack *cues, gint64 time, HeifMoment *moment,
     HeifAnnotations *annotations, GError **error)
 {
   RegionTrack *self = (RegionTrack *) cues;
-  HeifMoment exact =
-      heif_timeline_moment (cues->timeline, MAX (time, moment->start));
-  Query query = { self, time, exact.exact_ticks, moment->index,
-    { .limits = &cues->playback.file->limits }, annotations, FALSE };
-  const Parsed *parsed = parse (&query, moment->index, error);
   HeifMoment frame = { 0 };
 
-  self->latest_time = time;
+  if (self->source &&
+      !heif_playback_moment (
+          &cues->playback, self->source, time, &frame, error))
+    return FALSE;
+
+  /* A frame has the regions of its beginning. */
+  self->latest_time =
+      MAX (frame.shown ? frame.start : time, MIN (moment->start, time));
+  HeifMoment exact = heif_timeline_moment (
+      cues->timeline, MAX (self->latest_time, moment->start));
+  Query query = { self, self->latest_time, exact.exact_ticks, moment->index,
+    { .limits = &cues->playback.file->limits }, annotations, FALSE };
+  const Parsed *parsed = parse (&query, moment->index, error);
+
   if (!parsed ||
-      (self->source &&
-          !heif_playback_moment (
-              &cues->playback, self->source, time, &frame, error)) ||
       (parsed->fault &&
           !note_fault (&query, moment->index, parsed->fault, error)) ||
       !(parsed->config.motion == HEIF_MOTION_EXTRAPOLATE

@@ -5,47 +5,8 @@
 
 #include "support/support.h"
 
-#define GRAY "videotestsrc pattern=solid-color foreground-color=0xff808080"
-#define FRAME "video/x-raw,width=320,height=240,framerate=10/1"
 #define BOX \
   "{\"regions\": [{\"label\": \"ferry\", \"rectangle\": [100, 80, 120, 60]}]}"
-
-typedef struct
-{
-  gint left;
-  gint top;
-  gint right;
-  gint bottom;
-  guint pixels;
-} Ink;
-
-/* For RGB frames. */
-static Ink
-ink_of (GstSample *sample)
-{
-  const Planes *planes = planes_of_sample (sample, 8);
-  Ink ink = { G_MAXINT, G_MAXINT, 0, 0, 0 };
-
-  for (gint y = 0; y < planes->height; y++) {
-    for (gint x = 0; x < planes->width; x++) {
-      const guint16 *pixel = sample_at (planes, 0, x, y);
-
-      if (ABS (pixel[0] - 128) + ABS (pixel[1] - 128) + ABS (pixel[2] - 128) >
-          12)
-        ink = (Ink){ MIN (ink.left, x), MIN (ink.top, y),
-          MAX (ink.right, x + 1), y + 1, ink.pixels + 1 };
-    }
-  }
-  return ink;
-}
-
-static const gchar *
-bounds_of (Ink ink)
-{
-  return ink.pixels
-      ? text ("%d,%d-%d,%d", ink.left, ink.top, ink.right, ink.bottom)
-      : "none";
-}
 
 static Run *
 prepare_drawing (const gchar *json, const gchar *properties, guint frames)
@@ -114,6 +75,63 @@ GST_START_TEST (other_shapes_cover_their_area)
       bounds_of (ink_of (
           draw ("{\"regions\": [{\"point\": [50, 60]}]}", "line-width=3"))),
       "46,56-55,65");
+}
+GST_END_TEST
+
+GST_START_TEST (a_soft_mask_fades_and_a_hard_one_has_a_contour)
+{
+  const gchar *ramp = quoted ("{'regions':[{'mask':{'box':[0,0,300,100],'size':"
+                              "[3,1],'data':'AID/'}}]}");
+  const Planes *filled = planes_of_sample (
+      draw (ramp, "region-style=fill region-color=0xffffffff"), 8);
+
+  for (gint x = 50; x <= 250; x += 50)
+    fail_unless (
+        ABS (*sample_at (filled, 0, x, 50) - (128 + 127 * (x - 50) / 200)) <= 1,
+        "at %d", x);
+
+  Ink ink = ink_of (draw (quoted ("{'regions':[{'mask':{'box':[10,10,8,8],'"
+                                  "depth':1,'data':'//////////8='}}]}"),
+      "line-width=2"));
+  fail_unless_equals_string (bounds_of (ink), "10,10-18,18");
+  fail_unless_equals_int (ink.pixels, 8 * 8 - 4 * 4);
+}
+GST_END_TEST
+
+GST_START_TEST (a_spotlight_dims_all_else)
+{
+  const Planes *frame =
+      planes_of_sample (draw (BOX, "region-style=spotlight labels=false"), 8);
+
+  fail_unless_equals_int (*sample_at (frame, 0, 100, 80), 128);
+  fail_unless (*sample_at (frame, 0, 99, 80) < 64 &&
+      *sample_at (frame, 0, 319, 239) < 64);
+}
+GST_END_TEST
+
+GST_START_TEST (an_id_keeps_its_colour_and_edges_are_smooth)
+{
+  const Planes *one = planes_of_sample (
+      draw (quoted ("{'regions':[{'id':4,'rectangle':[0,0,9,9]},{'id':5,'"
+                    "ellipse':[160,120,99,77]}]}"),
+          "line-width=4"),
+      8);
+  const Planes *other =
+      planes_of_sample (draw (quoted ("{'regions':[{'id':5,'rectangle':[20,0,9,"
+                                      "9]},{'id':4,'rectangle':[0,0,9,9]}]}"),
+                            ""),
+          8);
+  guint partial = 0;
+
+  fail_unless (
+      memcmp (sample_at (one, 0, 0, 0), sample_at (other, 0, 0, 0), 6) == 0 &&
+      memcmp (sample_at (one, 0, 160, 44), sample_at (other, 0, 20, 0), 6) ==
+          0 &&
+      memcmp (sample_at (other, 0, 0, 0), sample_at (other, 0, 20, 0), 6) != 0);
+  for (gint x = 60; x < 260; x++)
+    partial += *sample_at (one, 0, x, 45) != 128 &&
+        *sample_at (one, 0, x, 45) != *sample_at (other, 0, 20, 0);
+  fail_unless (partial >= 4);
 }
 GST_END_TEST
 
@@ -278,6 +296,9 @@ rendering_suite (void)
   tcase_add_test (
       group, a_label_sits_above_its_region_or_else_inside_the_frame);
   tcase_add_test (group, other_shapes_cover_their_area);
+  tcase_add_test (group, a_soft_mask_fades_and_a_hard_one_has_a_contour);
+  tcase_add_test (group, a_spotlight_dims_all_else);
+  tcase_add_test (group, an_id_keeps_its_colour_and_edges_are_smooth);
   tcase_add_loop_test (group, the_colour_is_right_in_any_format, 0, 2);
   tcase_add_test (group, text_fills_its_box_and_stays_in_it);
   tcase_add_test (group, markup_in_text_is_drawn_as_it_stands);

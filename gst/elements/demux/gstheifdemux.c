@@ -9,6 +9,7 @@
 #include "elements/gstheifelements.h"
 #include "elements/gstheiflimits.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdemuxers.h"
 
 enum
 {
@@ -42,6 +43,7 @@ reset (GstHeifDemux *self)
   GST_OBJECT_UNLOCK (self);
 
   gst_heif_demux_remove_pads (self);
+  gst_heif_demuxer_set_settled (GST_ELEMENT (self), FALSE);
   g_clear_pointer (&self->streams, g_ptr_array_unref);
   g_clear_pointer (&self->session.mask_decoder, gst_heif_mask_decoder_free);
   g_clear_pointer (&self->session.file, heif_file_free);

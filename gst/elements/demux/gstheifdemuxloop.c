@@ -7,6 +7,7 @@
 #include "gstheifautoplug.h"
 #include "gstheifdemux.h"
 #include "gstheifselect.h"
+#include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
 
 #define MOST_WAITS 1000
@@ -106,6 +107,7 @@ open_file (GstHeifDemux *self, GError **error)
   update_duration (self);
   await_player (self, gst_heif_streams_may_start);
   gst_heif_demux_expose (self);
+  gst_heif_demuxer_set_settled (GST_ELEMENT (self), TRUE);
   self->needs_restart = TRUE;
   return TRUE;
 }

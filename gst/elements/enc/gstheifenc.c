@@ -121,6 +121,16 @@ add_ghost (GstHeifEnc *self, GstPad *target, const gchar *template)
   return ghost;
 }
 
+static void
+note_link (
+    GstGhostPad *ghost, G_GNUC_UNUSED GstPad *peer, G_GNUC_UNUSED gpointer data)
+{
+  g_autoptr (GstPad) target = gst_ghost_pad_get_target (ghost);
+
+  if (target)
+    GST_HEIF_MUX_PAD (target)->was_linked = TRUE;
+}
+
 static GstPad *
 request_new_pad (GstElement *element, GstPadTemplate *template,
     const gchar *name, const GstCaps *caps)
@@ -132,9 +142,14 @@ request_new_pad (GstElement *element, GstPadTemplate *template,
   GstPad *ghost =
       target ? add_ghost (self, target, template->name_template) : NULL;
 
-  if (ghost)
-    gst_child_proxy_child_added (
-        GST_CHILD_PROXY (self), G_OBJECT (target), GST_OBJECT_NAME (target));
+  if (!ghost)
+    return NULL;
+
+  /* The link to the ghost does not count. */
+  GST_HEIF_MUX_PAD (target)->was_linked = FALSE;
+  g_signal_connect (ghost, "linked", G_CALLBACK (note_link), NULL);
+  gst_child_proxy_child_added (
+      GST_CHILD_PROXY (self), G_OBJECT (target), GST_OBJECT_NAME (target));
   return ghost;
 }
 

@@ -10,10 +10,13 @@
 #include "gstheifrecorder.h"
 #include "gstheifwriter.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
 
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
+
+#define MOST_DEMUXER_WAITS 500
 
 #define VISUAL_CAPS                                                \
   GST_HEIF_PICTURE_CAPS                                            \
@@ -32,6 +35,7 @@ struct _GstHeifMux
   GCond pad_added;
 
   GstHeifWriter *writer;
+  guint demuxer_waits;
   guint warnings_posted;
   gboolean finished;
 };
@@ -122,15 +126,29 @@ awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
   if (self->writer || !pipeline_has_demuxer (self))
     return FALSE;
 
-  /* In short waits, between which the base class can stop or flush. */
   GST_OBJECT_LOCK (self);
   gboolean expected =
       self->properties.settings.track_type == GST_HEIF_TRACK_TYPE_PICTURE;
-  if (expected && GST_ELEMENT (self)->numsinkpads == pads->len)
+  GST_OBJECT_UNLOCK (self);
+  return expected;
+}
+
+/* In short waits, between which the base class can stop or flush. */
+static void
+wait_for_pad (GstHeifMux *self, const GPtrArray *pads)
+{
+  GST_OBJECT_LOCK (self);
+  if (GST_ELEMENT (self)->numsinkpads == pads->len)
     g_cond_wait_until (&self->pad_added, GST_OBJECT_GET_LOCK (self),
         g_get_monotonic_time () + PAD_WAIT);
   GST_OBJECT_UNLOCK (self);
-  return expected;
+}
+
+static gboolean
+awaits_demuxer (GstHeifMux *self)
+{
+  return !self->writer && self->demuxer_waits++ < MOST_DEMUXER_WAITS &&
+      gst_heif_demuxer_is_expected (GST_ELEMENT (self));
 }
 
 static gboolean
@@ -200,12 +218,21 @@ find_overdue (GstHeifMux *self, const GPtrArray *pads)
 /* Every pad that is due gives its buffer, so that a demuxer with one thread for
  * all of them is never kept waiting at the wrong one. */
 static gboolean
-take_buffers (
-    GstHeifMux *self, const GPtrArray *pads, gboolean *ended, GError **error)
+take_buffers (GstHeifMux *self, const GPtrArray *pads, gboolean timeout,
+    gboolean *ended, GError **error)
 {
   const GPtrArray *feeds = self->writer->draft->feeds;
   gint64 earliest = earliest_time (pads);
 
+  /* A pad that has only just been added holds the others up, as it would have
+   * if it had been there when the base class looked. */
+  for (guint i = 0; i < pads->len; i++) {
+    if (!timeout && !gst_aggregator_pad_has_buffer (pads->pdata[i]) &&
+        !gst_aggregator_pad_is_eos (pads->pdata[i])) {
+      *ended = FALSE;
+      return TRUE;
+    }
+  }
   for (guint i = 0; i < pads->len; i++)
     gst_heif_writer_feed (self->writer, pads->pdata[i]);
 
@@ -234,7 +261,7 @@ take_buffers (
 }
 
 static GstFlowReturn
-aggregate (GstAggregator *aggregator, G_GNUC_UNUSED gboolean timeout)
+aggregate (GstAggregator *aggregator, gboolean timeout)
 {
   GstHeifMux *self = GST_HEIF_MUX (aggregator);
   g_autoptr (GPtrArray) pads = list_pads (self);
@@ -243,11 +270,14 @@ aggregate (GstAggregator *aggregator, G_GNUC_UNUSED gboolean timeout)
 
   if (self->finished)
     return GST_FLOW_EOS;
-  if (awaits_picture_pad (self, pads))
+  if (awaits_picture_pad (self, pads) || awaits_demuxer (self) ||
+      (!self->writer && GST_ELEMENT (self)->numsinkpads != pads->len)) {
+    wait_for_pad (self, pads);
     return GST_FLOW_OK;
+  }
 
   if ((self->writer || start_writer (self, &error)) &&
-      take_buffers (self, pads, &ended, &error) && ended)
+      take_buffers (self, pads, timeout, &ended, &error) && ended)
     self->finished = gst_heif_writer_finish (self->writer, &error);
   for (const GPtrArray *warnings =
            self->writer ? self->writer->draft->file->warnings : NULL;
@@ -311,7 +341,7 @@ flush (GstAggregator *aggregator)
   GstHeifMux *self = GST_HEIF_MUX (aggregator);
 
   g_clear_pointer (&self->writer, gst_heif_writer_free);
-  self->warnings_posted = 0;
+  self->demuxer_waits = self->warnings_posted = 0;
   self->finished = FALSE;
   return GST_FLOW_OK;
 }
@@ -339,6 +369,8 @@ create_new_pad (GstAggregator *aggregator, GstPadTemplate *template,
 
   /* av1enc names no stream-format. */
   GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  gst_heif_mux_pad_inherit_settings (
+      GST_HEIF_MUX_PAD (pad), GST_ELEMENT (aggregator));
   return pad;
 }
 
@@ -355,9 +387,12 @@ pad_added (GstElement *element, GstPad *pad)
 static void
 pad_removed (GstElement *element, GstPad *pad)
 {
-  if (GST_IS_HEIF_MUX_PAD (pad))
-    gst_child_proxy_child_removed (
-        GST_CHILD_PROXY (element), G_OBJECT (pad), GST_OBJECT_NAME (pad));
+  if (!GST_IS_HEIF_MUX_PAD (pad))
+    return;
+  if (!GST_HEIF_MUX_PAD (pad)->was_linked)
+    gst_heif_mux_pad_leave_settings (GST_HEIF_MUX_PAD (pad), element);
+  gst_child_proxy_child_removed (
+      GST_CHILD_PROXY (element), G_OBJECT (pad), GST_OBJECT_NAME (pad));
 }
 
 static GObject *

@@ -2,6 +2,8 @@
 
 #include "gstheifmuxpad.h"
 
+#define LEFT_SETTINGS "gst-heif-settings-of-"
+
 enum
 {
   PROP_ROLE = 1,
@@ -81,6 +83,36 @@ gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad)
   }
   GST_OBJECT_UNLOCK (pad);
   return copy;
+}
+
+static void
+free_settings (gpointer settings)
+{
+  gst_heif_pad_settings_clear (settings);
+  g_free (settings);
+}
+
+void
+gst_heif_mux_pad_leave_settings (GstHeifMuxPad *pad, GstElement *element)
+{
+  g_autofree gchar *key =
+      g_strconcat (LEFT_SETTINGS, GST_OBJECT_NAME (pad), NULL);
+  GstHeifPadSettings settings = gst_heif_mux_pad_copy_settings (pad);
+
+  g_object_set_data_full (G_OBJECT (element), key,
+      g_memdup2 (&settings, sizeof settings), free_settings);
+}
+
+void
+gst_heif_mux_pad_inherit_settings (GstHeifMuxPad *pad, GstElement *element)
+{
+  g_autofree gchar *key =
+      g_strconcat (LEFT_SETTINGS, GST_OBJECT_NAME (pad), NULL);
+  g_autofree GstHeifPadSettings *settings =
+      g_object_steal_data (G_OBJECT (element), key);
+
+  if (settings)
+    pad->settings = *settings;
 }
 
 void
@@ -281,7 +313,16 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
   g_object_class_install_properties (object_class, G_N_ELEMENTS (specs), specs);
 }
 
-static void
-gst_heif_mux_pad_init (G_GNUC_UNUSED GstHeifMuxPad *pad)
+static GstPadLinkReturn
+note_link (
+    GstPad *pad, G_GNUC_UNUSED GstObject *parent, G_GNUC_UNUSED GstPad *peer)
 {
+  GST_HEIF_MUX_PAD (pad)->was_linked = TRUE;
+  return GST_PAD_LINK_OK;
+}
+
+static void
+gst_heif_mux_pad_init (GstHeifMuxPad *pad)
+{
+  gst_pad_set_link_function (GST_PAD (pad), note_link);
 }

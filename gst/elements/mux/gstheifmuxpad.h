@@ -54,6 +54,8 @@ struct _GstHeifMuxPad
   GstAggregatorPad parent;
   GstHeifPadSettings settings; /* under the object lock */
 
+  gboolean was_linked;
+
   /* As they stand at the head of the queue. */
   GstCaps *caps;
   GstTagList *tags;
@@ -61,5 +63,13 @@ struct _GstHeifMuxPad
 };
 
 GstHeifPadSettings gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad);
+
+/* Before a demuxer has its pads, gst-launch tries the link: it requests the
+ * pad, spends the pad's properties on it, and releases it. So those wait on
+ * @element for the next pad of that name. */
+void gst_heif_mux_pad_leave_settings (GstHeifMuxPad *pad, GstElement *element);
+void gst_heif_mux_pad_inherit_settings (
+    GstHeifMuxPad *pad, GstElement *element);
+
 void gst_heif_mux_pad_note_event (GstHeifMuxPad *pad, GstEvent *event);
 void gst_heif_mux_pad_reset (GstHeifMuxPad *pad);

@@ -343,11 +343,8 @@ join_group (
     if (!refer_to_note (self, region->note, anot, error))
       return FALSE;
 
-    /* A tag of the user's that looks like an id must not be taken for one. */
-    gboolean needs_id = region->id != entry->identifier ||
-        (region->note && region->note->words.tags);
     GBytes *words =
-        heif_note_write_words (region->note, needs_id ? &region->id : NULL);
+        heif_note_write_words (region->note, region->id, entry->identifier);
     heif_region_map_add (regm, entry->identifier,
         words ? describe_group (self, FALSE, words) +
                 (is_fragmented (self) ? HEIF_LOCAL_DESCRIPTIONS : 0)

@@ -175,6 +175,23 @@ tear_down (void)
   g_clear_pointer (&folder, g_free);
 }
 
+void
+compare_text (const gchar *file, gint line, const gchar *actual,
+    const gchar *expected, gboolean whole)
+{
+  gsize same = 0;
+
+  while (whole && actual && actual[same] && actual[same] == expected[same])
+    same++;
+  same -= MIN (same, 40);
+  fail_unless (actual &&
+          (whole ? g_str_equal (actual, expected)
+                 : strstr (actual, expected) != NULL),
+      "%s:%d: '%.600s' %s '%.600s'", file, line,
+      actual ? actual + same : "(null)", whole ? "is not" : "lacks",
+      expected + same);
+}
+
 TCase *
 add_case (Suite *suite, const gchar *name)
 {

@@ -12,6 +12,26 @@ edit (gint duration, gint media_time, gint rate)
   return pack ("4422", duration, media_time, rate, 0);
 }
 
+Coded *
+samples_of (GBytes *first, ...)
+{
+  Coded *coded = keep (g_new0 (Coded, 1), g_free);
+  va_list rest;
+
+  coded->frames = keep (g_new0 (Frame, MAX_SAMPLES), g_free);
+  va_start (rest, first);
+  for (GBytes *data = first; data; data = va_arg (rest, GBytes *))
+    coded->frames[coded->count++] = (Frame){ data, 0, 0, TRUE };
+  va_end (rest);
+  return coded;
+}
+
+static gint
+ticks_of (const Track *track)
+{
+  return track->ticks ? track->ticks : TICKS_PER_FRAME;
+}
+
 static guint
 count_of (const Track *track)
 {
@@ -29,8 +49,8 @@ frame_of (const Track *track, guint index)
 static GBytes *
 sample_entry (const Track *track, const Coded *coded)
 {
-  if (!coded)
-    return NULL;
+  if (!coded || track->entry)
+    return coded ? track->entry : NULL;
   return box (g_str_equal (coded->type, "jpeg") ? "mjpg" : coded->type,
       "z2z224442z22bbb", 6, 1, 16, coded->width, coded->height, 72 << 16,
       72 << 16, 0, 1, 32, 24, -1, coded->config,
@@ -58,17 +78,17 @@ sample_table (const Track *track, const gsize *offsets)
     if (frame->sync)
       syncs = pack ("b4", syncs, i + 1);
   }
-  return box ("stbl", "bbbbbbb",
+  return box ("stbl", "bbbbbbbb",
       box ("stsd", "44bb", 0, track->second ? 2 : 1,
           sample_entry (track, track->coded),
           sample_entry (track, track->second)),
-      box ("stts", "4444", 0, 1, count, TICKS_PER_FRAME),
+      box ("stts", "4444", 0, 1, count, ticks_of (track)),
       box ("ctts", "44b", 1 << 24, count, delays),
       box ("stss", "44b", 0, (gint) g_bytes_get_size (syncs) / 4, syncs),
       box ("stsc", "44444b", 0, track->second ? 2 : 1, 1, 1, 1,
           track->second ? pack ("444", track->coded->count + 1, 1, 2) : NULL),
       box ("stsz", "444b", 0, 0, count, sizes),
-      box ("stco", "44b", 0, count, chunks));
+      box ("stco", "44b", 0, count, chunks), track->tables);
 }
 
 static GBytes *
@@ -84,7 +104,7 @@ matrix_field (const gint *matrix)
 static GBytes *
 track_box (const Track *track, guint id, const gsize *offsets)
 {
-  guint32 media_duration = count_of (track) * TICKS_PER_FRAME;
+  guint32 media_duration = count_of (track) * (guint) ticks_of (track);
   GBytes *header = box ("tkhd", "4z444z222zb44", track->disabled ? 0 : 3, 8, id,
       0, track->duration ? track->duration : media_duration, 8, 0,
       track->alternate_group, 0, 2, matrix_field (track->matrix),

@@ -165,7 +165,8 @@ describe (const Still *still, const Item *item)
 {
   GBytes *mime = item->content_type
       ? pack ("ss", item->content_type, item->encoding ? item->encoding : "")
-      : NULL;
+      : item->encoding ? pack ("s", item->encoding)
+                       : NULL;
 
   /* Versions 0 and 1 have no type. */
   if (g_ascii_isdigit (item->type[0]))

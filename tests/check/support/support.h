@@ -32,9 +32,13 @@ gssize find_bytes (GBytes *haystack, GBytes *needle);
 
 TCase *add_case (Suite *suite, const gchar *name);
 
-#define assert_contains(haystack, needle)                                      \
-  fail_unless ((haystack) && strstr ((haystack), (needle)), "'%s' lacks '%s'", \
-      (haystack), (needle))
+/* These take any expression, and evaluate it once. */
+#define assert_contains(haystack, needle) \
+  compare_text (__FILE__, __LINE__, haystack, needle, FALSE)
+#define assert_text(actual, expected) \
+  compare_text (__FILE__, __LINE__, actual, expected, TRUE)
+void compare_text (const gchar *file, gint line, const gchar *actual,
+    const gchar *expected, gboolean whole);
 
 /* boxes.c */
 
@@ -217,7 +221,13 @@ typedef struct
   guint alternate_group;
   guint32 hidden; /* a bit for each sample */
   gboolean disabled;
+  GBytes *entry; /* a whole sample entry, for a track that is not visual */
+  GBytes *tables; /* more boxes for 'stbl' */
+  gint ticks; /* of each sample; 0: TICKS_PER_FRAME */
 } Track;
+
+/* Sync samples with these bytes, up to a NULL. */
+Coded *samples_of (GBytes *first, ...) G_GNUC_NULL_TERMINATED;
 
 typedef enum
 {
@@ -312,3 +322,34 @@ const gchar *copy_every_pad (const gchar *path);
 
 /* The picture of a still, as RGBA. */
 GstSample *shown (const gchar *path);
+
+/* ink.c */
+
+#define GRAY "videotestsrc pattern=solid-color foreground-color=0xff808080"
+#define FRAME "video/x-raw,width=320,height=240,framerate=10/1"
+
+typedef struct
+{
+  gint left;
+  gint top;
+  gint right;
+  gint bottom;
+  guint pixels;
+} Ink;
+
+/* What differs from that gray, in an RGB frame. */
+Ink ink_of (GstSample *sample);
+const gchar *bounds_of (Ink ink);
+
+/* The description of a source of annotations. */
+const gchar *from_json (const gchar *json);
+
+/* With double quotes for single ones. */
+const gchar *quoted (const gchar *json);
+
+/* The samples of a run that had no error. */
+const gchar *joined_text (const Run *run);
+
+/* What heifjsonenc makes of every pad whose name begins with @kind. */
+const gchar *json_of (
+    const gchar *path, const gchar *kind, const gchar *properties);
