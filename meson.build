@@ -28,6 +28,8 @@ brotli_deps = [
   dependency('libbrotlienc', required: get_option('brotli')),
 ]
 config.set('HAVE_BROTLI', brotli_deps[0].found() and brotli_deps[1].found())
+config.set('_GNU_SOURCE', true)
+config.set('HAVE_MEMFD_CREATE', cc.has_function('memfd_create'))
 configure_file(output: 'config.h', configuration: config)
 
 gst_version = '>= 1.22'

@@ -1,14 +1,21 @@
 # The plugin's name, its folder and option, what it needs, and its sources.
 optional_plugins = [
-  ['heifrender', 'pango', ['pangocairo'], [
+  ['heifrender', 'pango', ['pangocairo', 'pangofc', 'fontconfig', 'freetype2', 'libxml-2.0', 'gstreamer-tag-1.0'], [
     'gstheifdrawregions.c',
     'gstheifdrawtext.c',
     'gstheiffigure.c',
+    'gstheiffontset.c',
+    'gstheifhtml.c',
+    'gstheiflanguage.c',
+    'gstheiflettering.c',
     'gstheiflook.c',
     'gstheifoutlet.c',
     'gstheifpainter.c',
     'gstheifredact.c',
     'gstheifrender.c',
+    'gstheifrenderplugin.c',
+    'gstheifrichtext.c',
+    'gstheifsubtitleoverlay.c',
     'gstheifsync.c',
   ]],
   ['heifjson', 'json', ['json-glib-1.0'], [
@@ -19,6 +26,7 @@ optional_plugins = [
     'gstheifjsonrecord.c',
     'gstheifjsonregion.c',
     'gstheifjsonsplitter.c',
+    'gstheifjsontext.c',
   ]],
   ['heifdav1d', 'dav1d', ['dav1d'], ['gstheifdav1ddec.c']],
   ['heifavcodec', 'avcodec', ['libavcodec', 'libavutil'], ['gstheifavcodecdec.c']],

@@ -4,7 +4,8 @@
 BUILD_PACKAGES=(
   gcc libc6-dev meson ninja-build pkg-config zlib1g-dev libbrotli-dev
   libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
-  libpango1.0-dev libcairo2-dev libjson-glib-dev libdav1d-dev libavcodec-dev
+  libpango1.0-dev libcairo2-dev libfontconfig-dev libfreetype-dev libxml2-dev
+  libjson-glib-dev libdav1d-dev libavcodec-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-bad fonts-dejavu-core
 )
@@ -12,7 +13,7 @@ BUILD_PACKAGES=(
 # The tests make their input with these programs, and check against them.
 TEST_PACKAGES=(
   ffmpeg libheif-examples libavif-bin nginx-light
-  chromium libimage-exiftool-perl
+  chromium libimage-exiftool-perl woff2
   gstreamer1.0-libav gstreamer1.0-plugins-ugly gstreamer1.0-plugins-base-apps
 )
 

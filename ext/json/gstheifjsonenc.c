@@ -25,8 +25,9 @@ G_DEFINE_TYPE (GstHeifJsonEnc, gst_heif_json_enc, GST_TYPE_ELEMENT);
 GST_ELEMENT_REGISTER_DEFINE (
     heifjsonenc, "heifjsonenc", GST_RANK_NONE, gst_heif_json_enc_get_type ());
 
-static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
-    GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS (GST_HEIF_ANNOTATION_CAPS));
+static GstStaticPadTemplate sink_template =
+    GST_STATIC_PAD_TEMPLATE ("sink", GST_PAD_SINK, GST_PAD_ALWAYS,
+        GST_STATIC_CAPS (GST_HEIF_ANNOTATION_CAPS "; " GST_HEIF_RAW_TEXT_CAPS));
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (JSON_LINES_CAPS));
 

@@ -6,6 +6,7 @@
 
 #include "gstheifjsonfields.h"
 #include "gstheifjsonregion.h"
+#include "gstheifjsontext.h"
 
 #define MAX_SECONDS 1e9
 
@@ -43,52 +44,6 @@ take_space (JsonObject *object, guint32 space[2], GError **error)
 }
 
 static gboolean
-read_text (
-    JsonObject *object, const guint32 space[2], HeifText *text, GError **error)
-{
-  g_autoptr (JsonNode) box = gst_heif_json_take (object, "box");
-
-  if (!gst_heif_json_take_string (object, "text", &text->text, error) ||
-      !gst_heif_json_take_string (object, "type", &text->type, error) ||
-      !gst_heif_json_take_string (object, "language", &text->language, error))
-    return FALSE;
-  if (!text->text)
-    text->text = g_strdup ("");
-  if (!text->type)
-    text->type = g_strdup ("text/plain");
-  if (!g_regex_match_simple (
-          "^text/[a-z0-9.+-]+$", text->type, G_REGEX_DOLLAR_ENDONLY, 0))
-    return heif_fail (error, MALFORMED,
-        "\"type\" must be a media type such as \"text/plain\", in lower case "
-        "and without parameters");
-  if (!box)
-    return TRUE;
-
-  text->placed = TRUE;
-  text->space_width = space[0];
-  text->space_height = space[1];
-  return gst_heif_json_box_of (
-             box, &text->x, &text->y, &text->width, &text->height) ||
-      heif_fail (error, MALFORMED,
-          "\"box\" must be [x, y, width, height], as numbers of pixels with "
-          "sizes of at least 1");
-}
-
-static void
-gst_heif_json_write_text (JsonObject *object, const HeifText *text)
-{
-  json_object_set_string_member (object, "text", text->text);
-  json_object_set_string_member (object, "type", text->type);
-  if (text->placed && text->space_width > 0)
-    gst_heif_json_set_integers (
-        object, "space", text->space_width, text->space_height);
-  if (text->placed)
-    gst_heif_json_set_integers (
-        object, "box", text->x, text->y, text->width, text->height);
-  gst_heif_json_set_string (object, "language", text->language);
-}
-
-static gboolean
 has (JsonObject *object, const gchar *name)
 {
   return json_object_has_member (object, name) &&
@@ -111,9 +66,10 @@ read_object (GstHeifJsonRecord *record, JsonObject *object, GPtrArray *unknown,
   if (!take_time (object, "start", &record->start, error) ||
       !take_time (object, "duration", &record->duration, error) ||
       !take_space (object, space, error) ||
-      !(regions ? gst_heif_json_read_regions (
-                      regions, space, record->annotations, unknown, error)
-                : read_text (object, space, text, error)))
+      !(regions
+              ? gst_heif_json_read_regions (
+                    regions, space, record->annotations, unknown, error)
+              : gst_heif_json_read_text (object, space, text, unknown, error)))
     return FALSE;
   if (text)
     heif_annotations_take_text (record->annotations, g_steal_pointer (&text));

@@ -111,8 +111,10 @@ draw_label (cairo_t *cairo, G_GNUC_UNUSED HeifArea area, gconstpointer data)
 static GstVideoOverlayRectangle *
 make_label (GstHeifPainter *painter, const gchar *text, guint32 color)
 {
-  g_autoptr (PangoLayout) layout =
-      gst_heif_painter_layout (painter, text, MAX_LABEL_CHARACTERS);
+  g_autoptr (PangoLayout) layout = gst_heif_painter_layout (painter, NULL);
+  g_autofree gchar *start = g_strchomp (g_utf8_substring (
+      text, 0, MIN (g_utf8_strlen (text, -1), MAX_LABEL_CHARACTERS)));
+  pango_layout_set_text (layout, start, -1);
   gdouble size = MAX (MAX (painter->width, painter->height) / 50.0, 12);
   Label label = { layout, round (size / 4), color };
   gint room =
@@ -159,13 +161,31 @@ find_label (GstHeifPainter *painter, const gchar *text, guint32 color)
   return patch;
 }
 
+/* Its box, or for a point or line where it is highest. */
+static HeifEdges
+anchor_of (const GstHeifFigure *figure)
+{
+  const HeifRegion *region = figure->region;
+  HeifEdges anchor =
+      region->shape == HEIF_SHAPE_POINT ? figure->reach : figure->box;
+  gint64 top = G_MAXINT64;
+
+  for (guint i = 0; region->points && i < region->points->len; i++) {
+    HeifPoint point = g_array_index (region->points, HeifPoint, i);
+
+    anchor.left = point.y < top ? point.x * figure->across : anchor.left;
+    top = MIN (top, point.y);
+  }
+  return anchor;
+}
+
 /* On a tab above the region; inside it where the frame ends there. */
 static void
 paint_label (GstHeifPainter *painter, const Mark *mark)
 {
   GstVideoOverlayRectangle *patch = find_label (painter,
       heif_region_label (mark->figure.region), mark->color | 0xff000000);
-  const HeifEdges *box = &mark->figure.box;
+  const HeifEdges *box = (HeifEdges[]){ anchor_of (&mark->figure) };
   guint width = 0;
   guint height = 0;
 

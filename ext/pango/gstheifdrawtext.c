@@ -1,14 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lays texts out in their boxes. */
 
 #include <math.h>
 
 #include "gstheifdraw.h"
+#include "gstheiflanguage.h"
+#include "gstheiflettering.h"
+#include "gstheifrichtext.h"
 
-/* More than can be read on any frame. */
-#define MAX_CHARACTERS 8192
-#define EFFORT_PER_CHARACTER 2000
+#define EFFORT_PER_BYTE 2000
 /* Fractions of the frame's height, or of the font's size. */
-#define SUBTITLE_SIZE 0.05
+#define SUBTITLE_SIZE 0.06
 #define SUBTITLE_MARGIN 0.05
 #define SMALLEST_SIZE 0.02
 #define EDGE_WIDTH 0.06
@@ -16,12 +18,13 @@
 /* Pango measures in 1024ths, in an int. */
 #define LONGEST_SIDE 1e6
 
+/* Lines run along its length, and follow each other through its depth. */
 typedef struct
 {
-  cairo_path_t *path;
-  gdouble edge;
-  guint32 color;
-} Lettering;
+  gdouble length;
+  gdouble depth;
+  GstHeifLettering lettering;
+} Page;
 
 static gdouble
 edge_of (gdouble size)
@@ -29,38 +32,24 @@ edge_of (gdouble size)
   return MAX (size * EDGE_WIDTH, 1);
 }
 
-/* The letters have an edge in the opposite shade, so that they read on any
- * picture. */
-static void
-draw_lettering (cairo_t *cairo, G_GNUC_UNUSED HeifArea area, gconstpointer data)
+static gboolean
+is_vertical (const HeifText *text)
 {
-  const Lettering *lettering = data;
-
-  cairo_append_path (cairo, lettering->path);
-  cairo_set_line_join (cairo, CAIRO_LINE_JOIN_ROUND);
-  cairo_set_line_width (cairo, 2 * lettering->edge);
-  gst_heif_set_color (cairo,
-      gst_heif_contrast_color (lettering->color) &
-          (lettering->color | 0xffffff));
-  cairo_stroke_preserve (cairo);
-  cairo_set_operator (cairo, CAIRO_OPERATOR_SOURCE);
-  gst_heif_set_color (cairo, lettering->color);
-  cairo_fill (cairo);
+  return text->writing_mode && g_str_has_prefix (text->writing_mode, "tb");
 }
 
 static void
-set_size_in_box (PangoLayout *layout, gdouble size, HeifEdges box)
+set_size_on_page (PangoLayout *layout, gdouble size, const Page *page)
 {
   gst_heif_layout_set_size (layout, size);
   pango_layout_set_width (layout,
-      (gint) (CLAMP (
-                  box.right - box.left - 2 * edge_of (size), 1, LONGEST_SIDE) *
-          PANGO_SCALE));
+      (gint) (MAX (page->length - 2 * edge_of (size), 1) * PANGO_SCALE));
 }
 
 /* The largest size at which no word is broken and all lines are in the box. */
 static gdouble
-fit_size (PangoLayout *layout, HeifEdges box, gdouble smallest, gdouble largest)
+fit_size (
+    PangoLayout *layout, const Page *page, gdouble smallest, gdouble largest)
 {
   pango_layout_set_wrap (layout, PANGO_WRAP_WORD);
   while (largest - smallest > MAX (smallest / 32, 1)) {
@@ -68,10 +57,10 @@ fit_size (PangoLayout *layout, HeifEdges box, gdouble smallest, gdouble largest)
     gint width = 0;
     gint height = 0;
 
-    set_size_in_box (layout, size, box);
+    set_size_on_page (layout, size, page);
     pango_layout_get_size (layout, &width, &height);
-    if (width <= pango_layout_get_width (layout) &&
-        (gdouble) height / PANGO_SCALE <= box.bottom - box.top)
+    if (width <= pango_layout_get_width (layout) && height >= 0 &&
+        pango_units_to_double (height) <= page->depth)
       smallest = size;
     else
       largest = size;
@@ -81,153 +70,226 @@ fit_size (PangoLayout *layout, HeifEdges box, gdouble smallest, gdouble largest)
 
 static gdouble
 choose_size (const GstHeifPainter *painter, const HeifText *text,
-    PangoLayout *layout, HeifEdges box)
+    PangoLayout *layout, const Page *page)
 {
   gdouble height = painter->height;
   gdouble smallest = round (MAX (height * SMALLEST_SIZE, SMALLEST_PIXELS));
-  gdouble box_height = MIN (box.bottom - box.top, height);
+  gdouble depth = MIN (page->depth, MAX (height, painter->width));
+  gint asked = pango_font_description_get_size (
+      pango_layout_get_font_description (layout));
+  /* Only a box made for one text says how large that is meant to be. */
+  gboolean fills = text->placed &&
+      (is_vertical (text) ? text->width : text->height) > 0 && !text->at_bottom;
+  /* All lines together must stay within what Pango can measure. */
+  gdouble measurable =
+      LONGEST_SIDE / 8 / MAX (pango_layout_get_character_count (layout), 1);
 
-  if (text->font_size > 0)
-    return MIN (text->font_size, 100) / 100 * height;
-  if (pango_font_description_get_size (
-          pango_layout_get_font_description (layout)) > 0)
-    return (gdouble) pango_font_description_get_size (
-               pango_layout_get_font_description (layout)) /
-        PANGO_SCALE;
-
-  gdouble largest = text->placed && text->height > 0
-      ? box_height
-      : MAX (MIN (height, painter->width) * SUBTITLE_SIZE * 1.2, smallest);
-  return fit_size (layout, box,
-      MAX (MIN (smallest, floor (box_height * 0.8)), 1), round (largest) + 1);
+  if (text->font_size > 0 || asked > 0)
+    return MIN (text->font_size > 0 ? MIN (text->font_size, 100) / 100 * height
+                                    : pango_units_to_double (asked),
+        MAX (measurable, smallest));
+  gdouble largest = fills
+      ? MIN (depth, measurable)
+      : MAX (MIN (height, painter->width) * SUBTITLE_SIZE, smallest);
+  return fit_size (layout, page, MAX (MIN (smallest, floor (depth * 0.8)), 1),
+      round (largest) + 1);
 }
 
-static HeifEdges
-box_of (const GstHeifPainter *painter, const HeifText *text,
+/* Each call adds a step before those that are there. */
+static void
+turn_box (cairo_matrix_t *matrix, HeifTurn turn, gdouble width, gdouble height)
+{
+  HeifView back =
+      heif_view_undo (heif_view_of ((HeifRect){ 0, 0, 2, 2 }), turn, 2, 2);
+  gboolean swaps = heif_view_transposes (&back);
+  cairo_matrix_t step;
+
+  cairo_matrix_init (&step, back.xx, back.xy, back.yx, back.yy, 0, 0);
+  cairo_matrix_translate (
+      matrix, (swaps ? height : width) / 2, (swaps ? width : height) / 2);
+  cairo_matrix_multiply (matrix, &step, matrix);
+  cairo_matrix_translate (matrix, -width / 2, -height / 2);
+}
+
+static Page
+page_of (const GstHeifPainter *painter, const HeifText *text,
     gdouble subtitle_bottom)
 {
-  gdouble width = painter->width;
-  gdouble height = painter->height;
+  gdouble across =
+      text->placed ? (gdouble) painter->width / text->space_width : 1;
+  gdouble down =
+      text->placed ? (gdouble) painter->height / text->space_height : 1;
+  gdouble x =
+      text->placed ? text->x * across : painter->width * SUBTITLE_MARGIN;
+  gdouble y = text->placed ? text->y * down
+      : is_vertical (text) ? painter->height * SUBTITLE_MARGIN
+                           : 0;
+  gdouble width = !text->placed ? painter->width - 2 * x
+      : text->width > 0         ? text->width * across
+                                : painter->width - x;
+  gdouble height = !text->placed ? subtitle_bottom - y
+      : text->height > 0         ? text->height * down
+                                 : painter->height - y;
+  Page page = { width, height,
+    { .clip = { 0, 0, width, height }, .color = painter->look.text_color } };
+  cairo_matrix_t *matrix = &page.lettering.matrix;
+  HeifEdges *clip = &page.lettering.clip;
 
-  if (!text->placed)
-    return (HeifEdges){ width * SUBTITLE_MARGIN, 0,
-      width * (1 - SUBTITLE_MARGIN), subtitle_bottom };
-
-  gdouble across = width / text->space_width;
-  gdouble down = height / text->space_height;
-  return (HeifEdges){ text->x * across, text->y * down,
-    text->width > 0 ? ((gdouble) text->x + text->width) * across : width,
-    text->height > 0 ? ((gdouble) text->y + text->height) * down : height };
-}
-
-/* Only the lines that can be seen: a path has no use for the rest. */
-static cairo_path_t *
-trace_lines (const GstHeifPainter *painter, PangoLayout *layout, gdouble x,
-    gdouble y, const HeifEdges *box)
-{
-  /* Cairo drops glyphs that lie far outside a surface, and this one has no
-   * bounds. */
-  cairo_surface_t *endless =
-      cairo_recording_surface_create (CAIRO_CONTENT_ALPHA, NULL);
-  cairo_t *cairo = cairo_create (endless);
-  PangoLayoutIter *iter = pango_layout_get_iter (layout);
-
-  do {
-    PangoRectangle line;
-
-    pango_layout_iter_get_line_extents (iter, NULL, &line);
-    if (y + (gdouble) line.y / PANGO_SCALE >=
-        MIN (box->bottom, painter->height))
-      break;
-    cairo_move_to (cairo, x + (gdouble) line.x / PANGO_SCALE,
-        y + (gdouble) pango_layout_iter_get_baseline (iter) / PANGO_SCALE);
-    pango_cairo_layout_line_path (
-        cairo, pango_layout_iter_get_line_readonly (iter));
-  } while (pango_layout_iter_next_line (iter));
-
-  cairo_path_t *path = cairo_copy_path (cairo);
-  pango_layout_iter_free (iter);
-  cairo_destroy (cairo);
-  cairo_surface_destroy (endless);
-  return path;
+  cairo_matrix_init_translate (matrix, x, y);
+  if (text->placed && !heif_rect_is_empty (text->clip))
+    *clip = (HeifEdges){ (gdouble) text->clip.x * across,
+      (gdouble) text->clip.y * down,
+      (gdouble) (text->clip.x + text->clip.width) * across,
+      (gdouble) (text->clip.y + text->clip.height) * down };
+  if (text->placed && text->stretch_x > 0 && text->stretch_y > 0)
+    cairo_matrix_scale (matrix, text->stretch_x, text->stretch_y);
+  if (text->placed)
+    turn_box (
+        matrix, text->turn, clip->right - clip->left, clip->bottom - clip->top);
+  cairo_matrix_translate (matrix, -clip->left, -clip->top);
+  if (is_vertical (text)) {
+    turn_box (matrix, (HeifTurn){ 3, FALSE }, height, width);
+    *clip = (HeifEdges){ clip->top, width - clip->right, clip->bottom,
+      width - clip->left };
+    page.length = height;
+    page.depth = width;
+    page.lettering.stacks_up = g_str_equal (text->writing_mode, "tblr");
+  }
+  return page;
 }
 
 static void
-set_language (PangoLayout *layout, const gchar *language)
+set_direction (
+    PangoLayout *layout, const HeifText *text, const GstHeifRichText *rich)
 {
-  PangoAttrList *attributes = pango_attr_list_new ();
-  g_autofree gchar *tag = g_strndup (language, 35);
+  PangoContext *context = pango_layout_get_context (layout);
+  const gchar *direction = rich->direction ? rich->direction : text->direction;
+  const gchar *align = rich->align         ? rich->align
+      : text->align                        ? text->align
+      : text->placed || is_vertical (text) ? "start"
+                                           : "center";
+  gboolean is_rtl = g_strcmp0 (direction, "rtl") == 0 ||
+      (text->writing_mode && g_str_has_prefix (text->writing_mode, "rl"));
+  gboolean is_given = is_rtl || g_strcmp0 (direction, "ltr") == 0;
 
-  pango_attr_list_insert (
-      attributes, pango_attr_language_new (pango_language_from_string (tag)));
-  pango_layout_set_attributes (layout, attributes);
-  pango_attr_list_unref (attributes);
+  pango_context_set_base_dir (
+      context, is_rtl ? PANGO_DIRECTION_RTL : PANGO_DIRECTION_LTR);
+  pango_context_set_base_gravity (
+      context, is_vertical (text) ? PANGO_GRAVITY_EAST : PANGO_GRAVITY_SOUTH);
+  pango_layout_set_auto_dir (layout, !is_given);
+  /* Where Pango finds the direction itself, its left and right mean start and
+   * end. */
+  gboolean is_relative =
+      g_str_equal (align, "start") || g_str_equal (align, "end");
+  gboolean swaps = is_given ? is_rtl && is_relative
+                            : !is_relative &&
+          pango_layout_get_direction (layout, 0) == PANGO_DIRECTION_RTL;
+  gboolean is_right =
+      g_str_equal (align, "right") || g_str_equal (align, "end");
+  pango_layout_set_alignment (layout,
+      g_str_equal (align, "center") ? PANGO_ALIGN_CENTER
+          : is_right != swaps       ? PANGO_ALIGN_RIGHT
+                                    : PANGO_ALIGN_LEFT);
+}
+
+/* FALSE if the fonts fail. */
+static gboolean
+draw_in_fonts (GstHeifPainter *painter, const HeifText *text,
+    const GstHeifRichText *rich, GPtrArray *fonts, gdouble *subtitle_bottom)
+{
+  Page page = page_of (painter, text, *subtitle_bottom);
+  GstHeifLettering *lettering = &page.lettering;
+  gint depth = 0;
+
+  if (MIN (page.length, page.depth) <= 0 ||
+      MAX (page.length, page.depth) > LONGEST_SIDE ||
+      MAX (fabs (lettering->matrix.x0), fabs (lettering->matrix.y0)) >
+          LONGEST_SIDE ||
+      !gst_heif_painter_spend (
+          painter, EFFORT_PER_BYTE * (gdouble) (rich->words->len + 50)))
+    return TRUE;
+  g_autoptr (PangoLayout) layout = gst_heif_painter_layout (painter, fonts);
+  g_autofree gchar *language =
+      text->language ? g_strndup (text->language, 35) : NULL;
+  if (language)
+    pango_context_set_language (pango_layout_get_context (layout),
+        pango_language_from_string (language));
+  pango_layout_set_text (layout, rich->words->str, -1);
+  pango_layout_set_attributes (layout, rich->attributes);
+  set_direction (layout, text, rich);
+  gdouble size = choose_size (painter, text, layout, &page);
+  pango_layout_set_wrap (layout, PANGO_WRAP_WORD_CHAR);
+  set_size_on_page (layout, size, &page);
+  pango_layout_get_pixel_size (layout, NULL, &depth);
+
+  gdouble top = (!text->placed || text->at_bottom) && !is_vertical (text)
+      ? MAX (page.depth - depth, 0)
+      : 0;
+  lettering->edge = edge_of (size);
+  cairo_matrix_translate (&lettering->matrix, lettering->edge, top);
+  lettering->clip = (HeifEdges){ lettering->clip.left - lettering->edge,
+    lettering->clip.top - top, lettering->clip.right - lettering->edge,
+    lettering->clip.bottom - top };
+  if (!gst_heif_letter (painter, layout, lettering))
+    return FALSE;
+  if (!text->placed && !is_vertical (text))
+    *subtitle_bottom = top;
+  return TRUE;
 }
 
 static void
 draw_text (
     GstHeifPainter *painter, const HeifText *text, gdouble *subtitle_bottom)
 {
-  HeifEdges box = box_of (painter, text, *subtitle_bottom);
+  g_auto (GstHeifRichText) rich = { 0 };
 
-  if (box.left >= painter->width || box.top >= painter->height ||
-      box.right <= MAX (box.left, 0) || box.bottom <= MAX (box.top, 0) ||
-      box.left < -LONGEST_SIDE || box.top < -LONGEST_SIDE)
+  if (!gst_heif_painter_spend (painter, 16 * (gdouble) strlen (text->text)))
     return;
-  if (!gst_heif_painter_spend (painter,
-          EFFORT_PER_CHARACTER *
-              (gdouble) (MIN (strlen (text->text), MAX_CHARACTERS) + 50)))
-    return;
+  if (!gst_heif_rich_text_init (&rich, text)) {
+    heif_warn (painter->warnings,
+        "Text of the type %.40s is not drawn: only text/plain, text/html and "
+        "text/vtt are",
+        text->type);
+  } else if (rich.words->len > 0 &&
+      !draw_in_fonts (painter, text, &rich, text->fonts, subtitle_bottom)) {
+    heif_warn (painter->warnings, "A font is not used: its glyphs are damaged");
+    draw_in_fonts (painter, text, &rich, NULL, subtitle_bottom);
+  }
+}
 
-  g_autoptr (PangoLayout) layout =
-      gst_heif_painter_layout (painter, text->text, MAX_CHARACTERS);
-  if (text->language)
-    set_language (layout, text->language);
-  if (!text->placed)
-    pango_layout_set_alignment (layout, PANGO_ALIGN_CENTER);
+static gboolean
+are_lettered (const GstHeifPainter *painter, const GPtrArray *texts)
+{
+  gboolean same = texts->len == painter->lettered->len;
 
-  gdouble size = choose_size (painter, text, layout, box);
-  Lettering lettering = { NULL, edge_of (size), painter->look.text_color };
-  PangoRectangle ink;
-  PangoRectangle logical;
-
-  pango_layout_set_wrap (layout, PANGO_WRAP_WORD_CHAR);
-  set_size_in_box (layout, size, box);
-  pango_layout_get_pixel_extents (layout, &ink, &logical);
-  if (!text->placed)
-    *subtitle_bottom = box.top = MAX (box.bottom - logical.height, 0);
-
-  gdouble x = box.left + lettering.edge;
-  gdouble margin = lettering.edge + 1;
-  HeifEdges inked = { MAX (box.left, x + ink.x - margin),
-    MAX (box.top, box.top + ink.y - margin),
-    MIN (box.right, x + ink.x + ink.width + margin),
-    MIN (box.bottom, box.top + ink.y + ink.height + margin) };
-
-  lettering.path = trace_lines (painter, layout, x, box.top, &box);
-  gst_heif_painter_paint (painter, inked, draw_lettering, &lettering,
-      lettering.path->num_data, NULL);
-  cairo_path_destroy (lettering.path);
+  for (guint i = 0; same && i < texts->len; i++)
+    same = heif_text_equal (texts->pdata[i], painter->lettered->pdata[i]);
+  return same;
 }
 
 void
-gst_heif_draw_texts (GstHeifPainter *painter, const GPtrArray *texts)
+gst_heif_draw_texts (GstHeifPainter *painter, const GPtrArray *all)
 {
+  g_autoptr (GPtrArray) texts =
+      gst_heif_choose_language (all, painter->look.language);
   gdouble subtitle_bottom = painter->height * (1 - SUBTITLE_MARGIN);
 
+  if (are_lettered (painter, texts)) {
+    for (guint i = 0; i < painter->lettering->len; i++)
+      gst_heif_painter_put (painter, painter->lettering->pdata[i], 0, 0);
+    return;
+  }
+  g_ptr_array_set_size (painter->lettered, 0);
+  g_ptr_array_set_size (painter->lettering, 0);
   /* Texts without a place stack upwards, so the last goes first. */
   for (guint pass = 0; pass < 2; pass++) {
     for (guint i = 0; i < texts->len; i++) {
       const HeifText *text = texts->pdata[pass == 0 ? i : texts->len - 1 - i];
 
-      if (text->placed != (pass == 0))
-        continue;
-      if (g_str_equal (text->type, "text/plain"))
+      if (text->placed == (pass == 0))
         draw_text (painter, text, &subtitle_bottom);
-      else
-        heif_warn (painter->warnings,
-            "Text of the type %.40s is not drawn: only text/plain is",
-            text->type);
     }
   }
+  for (guint i = 0; i < texts->len; i++)
+    g_ptr_array_add (painter->lettered, heif_text_copy (texts->pdata[i]));
 }

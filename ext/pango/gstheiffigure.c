@@ -7,8 +7,6 @@
 #define SHAPE_EFFORT 500
 /* Cairo's coordinates have 24 bits. */
 #define FAR 4e6
-/* How steeply a mask's contour sets in around half of its highest value. */
-#define CONTOUR_GAIN 4
 
 static gdouble
 near (gdouble coordinate)
@@ -186,20 +184,38 @@ erode_line (guint8 *line, gsize step, gint count, gint radius, guint8 *rising,
     line[(gsize) i * step] = MIN (falling[i - radius], rising[i + radius]);
 }
 
+/* What is above half of the highest value, with an edge of one pixel however
+ * soft the mask is. */
+static void
+sharpen (guint8 *data, gsize stride, gint width, gint height)
+{
+  g_autofree guint8 *soft = g_memdup2 (data, stride * (gsize) height);
+  gint highest = 1;
+
+  for (gsize i = 0; i < stride * (gsize) height; i++)
+    highest = MAX (highest, soft[i]);
+  for (gint y = 0; y < height; y++) {
+    for (gint x = 0; x < width; x++) {
+      const guint8 *at = soft + (gsize) y * stride + x;
+      gint across = ABS (*(at + (x + 1 < width)) - *(at - (x > 0)));
+      gint down = ABS (
+          *(at + (y + 1 < height ? stride : 0)) - *(at - (y > 0 ? stride : 0)));
+
+      data[(gsize) y * stride + (gsize) x] = (guint8) CLAMP (
+          128 + (2 * *at - highest) * 255 / MAX (MAX (across, down), 1), 0,
+          255);
+    }
+  }
+}
+
 /* Leaves a band of @radius inside the contour. */
 static void
 keep_contour (guint8 *data, gsize stride, gint width, gint height, gint radius)
 {
   g_autofree guint8 *lines = g_malloc0 (2 * (gsize) MAX (width, height));
   gsize size = stride * (gsize) height;
-  gint highest = 1;
 
-  for (gsize i = 0; i < size; i++)
-    highest = MAX (highest, data[i]);
-  for (gsize i = 0; i < size; i++)
-    data[i] = (guint8) CLAMP (
-        128 + (data[i] * 255 / highest - 128) * CONTOUR_GAIN, 0, 255);
-
+  sharpen (data, stride, width, height);
   g_autofree guint8 *inner = g_memdup2 (data, size);
   for (gint y = 0; y < height; y++)
     erode_line (inner + (gsize) y * stride, 1, width, radius, lines,

@@ -2,6 +2,8 @@
 
 #include "gstheiflook.h"
 
+#include "stream/gstheifmember.h"
+
 enum
 {
   PROP_TEXT = 1,
@@ -13,6 +15,7 @@ enum
   PROP_BLOCK_SIZE,
   PROP_FONT_DESC,
   PROP_TEXT_COLOR,
+  PROP_LANGUAGE,
   PROP_LATENCY,
   PROP_TIMEOUT,
   N_PROPERTIES,
@@ -27,6 +30,8 @@ static const glong offsets[N_PROPERTIES] = {
   [PROP_BLOCK_SIZE] = offsetof (GstHeifLook, block_size),
   [PROP_FONT_DESC] = offsetof (GstHeifLook, font_desc),
   [PROP_TEXT_COLOR] = offsetof (GstHeifLook, text_color),
+  [PROP_REGION_STYLE] = offsetof (GstHeifLook, region_style),
+  [PROP_LANGUAGE] = offsetof (GstHeifLook, language),
   [PROP_LATENCY] = offsetof (GstHeifLook, latency),
   [PROP_TIMEOUT] = offsetof (GstHeifLook, timeout),
 };
@@ -74,6 +79,10 @@ gst_heif_look_install (GObjectClass *klass)
         "Sans Bold", flags),
     [PROP_TEXT_COLOR] = g_param_spec_uint ("text-color", "Text color",
         "Color of texts as 0xAARRGGBB", 0, G_MAXUINT32, 0xffffffff, flags),
+    [PROP_LANGUAGE] = g_param_spec_string ("language", "Language",
+        "Languages to prefer among alternative texts, as a comma-separated "
+        "list of tags (unset: the file's first)",
+        NULL, flags),
     [PROP_LATENCY] = g_param_spec_uint ("latency", "Latency",
         "Milliseconds by which a live annotation stream may lag behind the "
         "frames",
@@ -90,28 +99,16 @@ gst_heif_look_install (GObjectClass *klass)
 void
 gst_heif_look_set (GstHeifLook *look, guint id, const GValue *value)
 {
-  if (id == PROP_REGION_STYLE)
-    look->region_style = (GstHeifRegionStyle) g_value_get_enum (value);
-  else if (G_VALUE_HOLDS_STRING (value))
+  if (G_VALUE_HOLDS_STRING (value))
     G_STRUCT_MEMBER (const gchar *, look, offsets[id]) =
         g_intern_string (g_value_get_string (value));
-  else if (G_VALUE_HOLDS_BOOLEAN (value))
-    G_STRUCT_MEMBER (gboolean, look, offsets[id]) = g_value_get_boolean (value);
   else
-    G_STRUCT_MEMBER (guint, look, offsets[id]) = g_value_get_uint (value);
+    gst_heif_member_set (G_STRUCT_MEMBER_P (look, offsets[id]), value);
   look->serial++;
 }
 
 void
 gst_heif_look_get (const GstHeifLook *look, guint id, GValue *value)
 {
-  if (id == PROP_REGION_STYLE)
-    g_value_set_enum (value, (gint) look->region_style);
-  else if (G_VALUE_HOLDS_STRING (value))
-    g_value_set_string (
-        value, G_STRUCT_MEMBER (const gchar *, look, offsets[id]));
-  else if (G_VALUE_HOLDS_BOOLEAN (value))
-    g_value_set_boolean (value, G_STRUCT_MEMBER (gboolean, look, offsets[id]));
-  else
-    g_value_set_uint (value, G_STRUCT_MEMBER (guint, look, offsets[id]));
+  gst_heif_member_get (G_STRUCT_MEMBER_P (look, offsets[id]), value);
 }

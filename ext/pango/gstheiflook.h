@@ -26,6 +26,7 @@ typedef struct
   guint block_size; /* 0: to suit the region */
   const gchar *font_desc;
   guint text_color;
+  const gchar *language;
   guint latency; /* milliseconds */
   guint timeout;
   guint serial; /* changes with any of them */

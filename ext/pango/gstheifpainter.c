@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "format/heif-text.h"
+#include "gstheiffontset.h"
 #include "picture/heif-stamp.h"
 
 #define TILE 2048
@@ -14,6 +15,8 @@
 #define EFFORT_IN_FRAMES 32
 #define LEAST_EFFORT 2e8
 #define FILL_EFFORT 100
+#define FONT_SET_EFFORT 1e7
+#define MOST_FONT_SETS 4
 
 typedef struct
 {
@@ -42,6 +45,8 @@ gst_heif_painter_new (gint width, gint height, gdouble scale,
   *painter = (GstHeifPainter){ width, height, scale, *look,
     .labels = g_hash_table_new_full (g_str_hash, g_str_equal, g_free,
         (GDestroyNotify) gst_mini_object_unref),
+    .font_sets = g_ptr_array_new_with_free_func (
+        (GDestroyNotify) gst_heif_font_set_free),
     .lettered = heif_texts_new (), .lettering = gst_heif_patches_new (),
     .warnings = warnings };
   return painter;
@@ -50,7 +55,8 @@ gst_heif_painter_new (gint width, gint height, gdouble scale,
 void
 gst_heif_painter_free (GstHeifPainter *painter)
 {
-  g_clear_object (&painter->context);
+  g_clear_object (&painter->system_fonts);
+  g_ptr_array_unref (painter->font_sets);
   g_hash_table_unref (painter->labels);
   g_ptr_array_unref (painter->lettered);
   g_ptr_array_unref (painter->lettering);
@@ -241,44 +247,59 @@ gst_heif_painter_fill (GstHeifPainter *painter, HeifEdges box, guint32 color)
     heif_stamp_rectangle (painter->frame, area, color);
 }
 
-/* Fonts take long to find, so that waits until there is something to write. */
-static PangoContext *
-context_new (const gchar *font_desc)
+/* The latest in use is the last. NULL if none of @fonts is usable, or there is
+ * no time to load them. */
+static const GstHeifFontSet *
+find_font_set (GstHeifPainter *painter, GPtrArray *fonts)
 {
-  g_autoptr (PangoFontMap) fonts = pango_cairo_font_map_new ();
-  PangoContext *context = pango_font_map_create_context (fonts);
-  PangoFontDescription *font =
-      pango_font_description_from_string (font_desc ? font_desc : "Sans Bold");
-  cairo_font_options_t *options = cairo_font_options_create ();
+  GPtrArray *sets = painter->font_sets;
+  GstHeifFontSet *set = NULL;
 
-  cairo_font_options_set_antialias (options, CAIRO_ANTIALIAS_GRAY);
-  cairo_font_options_set_hint_style (options, CAIRO_HINT_STYLE_NONE);
-  pango_cairo_context_set_font_options (context, options);
-  if (!pango_font_description_get_family (font))
-    pango_font_description_set_family_static (font, "Sans");
-  pango_context_set_font_description (context, font);
-  cairo_font_options_destroy (options);
-  pango_font_description_free (font);
-  return context;
+  for (guint i = 0; !set && i < sets->len; i++) {
+    if (heif_fonts_equal (
+            ((const GstHeifFontSet *) sets->pdata[i])->fonts, fonts))
+      set = g_ptr_array_steal_index (sets, i);
+  }
+  if (!set && !gst_heif_painter_spend (painter, FONT_SET_EFFORT))
+    return NULL;
+  if (sets->len >= MOST_FONT_SETS)
+    g_ptr_array_remove_index (sets, 0);
+  set = set ? set : gst_heif_font_set_new (fonts, painter->warnings);
+  g_ptr_array_add (sets, set);
+  return set->map ? set : NULL;
 }
 
 PangoLayout *
-gst_heif_painter_layout (
-    GstHeifPainter *painter, const gchar *text, glong most_characters)
+gst_heif_painter_layout (GstHeifPainter *painter, GPtrArray *fonts)
 {
-  const gchar *end = text;
+  const GstHeifFontSet *set =
+      fonts && fonts->len > 0 ? find_font_set (painter, fonts) : NULL;
+  PangoFontDescription *font = pango_font_description_from_string (
+      painter->look.font_desc ? painter->look.font_desc : "Sans Bold");
+  const gchar *usual = pango_font_description_get_family (font);
+  g_autofree gchar *families =
+      g_strconcat (set ? set->families->str : "", usual ? usual : "Sans", NULL);
+  cairo_font_options_t *options = cairo_font_options_create ();
 
-  if (!painter->context)
-    painter->context = context_new (painter->look.font_desc);
-  for (glong i = 0; i < most_characters && *end; i++)
-    end = g_utf8_next_char (end);
-  while (end > text && g_ascii_isspace (end[-1]))
-    end--;
-
-  PangoLayout *layout = pango_layout_new (painter->context);
-  pango_layout_set_text (layout, text, (gint) (end - text));
-  pango_layout_set_font_description (
-      layout, pango_context_get_font_description (painter->context));
+  /* Fonts take long to find, so that waits until there is something to write.
+   */
+  if (!set && !painter->system_fonts)
+    painter->system_fonts = pango_cairo_font_map_new ();
+  PangoContext *context =
+      pango_font_map_create_context (set ? set->map : painter->system_fonts);
+  cairo_font_options_set_antialias (options, CAIRO_ANTIALIAS_GRAY);
+  cairo_font_options_set_hint_style (options, CAIRO_HINT_STYLE_NONE);
+  pango_cairo_context_set_font_options (context, options);
+  pango_font_description_set_family (font, families);
+  /* An embedded font is shown as it was drawn. */
+  if (set)
+    pango_font_description_unset_fields (
+        font, PANGO_FONT_MASK_WEIGHT | PANGO_FONT_MASK_STYLE);
+  PangoLayout *layout = pango_layout_new (context);
+  pango_layout_set_font_description (layout, font);
+  g_object_unref (context);
+  cairo_font_options_destroy (options);
+  pango_font_description_free (font);
   return layout;
 }
 

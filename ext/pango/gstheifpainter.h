@@ -19,7 +19,8 @@ typedef struct
   gint height;
   gdouble scale; /* pixels of a patch for each of the frame */
   GstHeifLook look;
-  PangoContext *context; /* NULL until it is needed */
+  GPtrArray *font_sets; /* GstHeifFontSet */
+  PangoFontMap *system_fonts; /* NULL until it is needed */
   GHashTable *labels; /* patches, by colour and text */
   gsize label_pixels;
   GPtrArray *lettered; /* the HeifText that were drawn last */
@@ -69,10 +70,10 @@ void gst_heif_painter_paint (GstHeifPainter *painter, HeifEdges box,
 void gst_heif_painter_fill (
     GstHeifPainter *painter, HeifEdges box, guint32 color);
 
-/* A layout of the start of @text, which is never taken for markup. Its size is
- * yet to be set. */
+/* An empty layout with a context of its own, whose size is yet to be set.
+ * @fonts, which may be NULL, come before the system's. */
 PangoLayout *gst_heif_painter_layout (
-    GstHeifPainter *painter, const gchar *text, glong most_characters);
+    GstHeifPainter *painter, GPtrArray *fonts);
 void gst_heif_layout_set_size (PangoLayout *layout, gdouble pixels);
 
 void gst_heif_set_color (cairo_t *cairo, guint32 color);

@@ -1,41 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The plugin heifrender: draws texts and regions on video. */
+/* The element heifrender: draws texts and regions on video. */
 
 #include "config.h"
 
 #include "gstheifdraw.h"
-#include "gstheifoutlet.h"
-#include "gstheifsync.h"
+#include "gstheifrender.h"
 #include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
 
-G_DECLARE_FINAL_TYPE (
-    GstHeifRender, gst_heif_render, GST, HEIF_RENDER, GstElement)
-
-struct _GstHeifRender
-{
-  GstElement parent;
-  GstPad *sinkpad;
-  GstPad *srcpad;
-  GstHeifSync sync;
-  GstHeifLook look; /* under the object lock */
-
-  GstHeifOutlet outlet;
-  GstSegment segment;
-  gboolean knows_liveness;
-  gboolean is_live;
-  GstClockTime upstream_latency;
-  GstHeifPainter *painter;
-  GPtrArray *warnings; /* each is posted once */
-  guint warnings_posted;
-};
-
 G_DEFINE_TYPE (GstHeifRender, gst_heif_render, GST_TYPE_ELEMENT);
 
 static GstStaticPadTemplate annotation_templates[] = {
-  GST_HEIF_ANNOTATION_TEMPLATES
+  GST_HEIF_ANNOTATION_TEMPLATES (GST_HEIF_RAW_TEXT_CAPS)
 };
 
 static GstHeifLook
@@ -119,8 +97,10 @@ draw (GstHeifRender *self, GstBuffer *buffer,
   gboolean safe = !redacts || gst_heif_redact (self->painter, hidden, error);
   if (look->regions && !gst_heif_look_redacts (look))
     gst_heif_draw_regions (self->painter, annotations->regions);
-  if (look->text)
+  if (look->text) {
     gst_heif_draw_texts (self->painter, annotations->texts);
+    gst_heif_mark_texts_drawn (buffer);
+  }
 
   if (maps)
     gst_video_frame_unmap (&frame);
@@ -196,9 +176,13 @@ annotate (GstHeifRender *self, GstBuffer **buffer, GError **error)
   GstHeifLook look = look_of (self);
   GstHeifRequest request = request_for (self, *buffer, &look);
   g_auto (GstHeifUpstream) upstream = { self->sinkpad, NULL };
-  g_autoptr (HeifAnnotations) all = gst_heif_annotations_of_picture (
-      *buffer, info->width, info->height, &upstream);
+  g_autoptr (HeifAnnotations) all = self->follows_player
+      ? NULL
+      : gst_heif_annotations_of_picture (
+            *buffer, info->width, info->height, &upstream);
 
+  /* The player's video-filter may be a heifrender. */
+  look.text &= !self->follows_player || !gst_heif_texts_are_drawn (*buffer);
   if (!all)
     all = heif_annotations_new ();
   request.upstream = &upstream;
@@ -500,15 +484,3 @@ gst_heif_render_init (GstHeifRender *self)
   self->warnings = heif_warnings_new ();
   reset (self);
 }
-
-static gboolean
-plugin_init (GstPlugin *plugin)
-{
-  gst_heif_register_metas ();
-  return gst_element_register (
-      plugin, "heifrender", GST_RANK_NONE, gst_heif_render_get_type ());
-}
-
-GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, heifrender,
-    "Draws HEIF annotations with Pango and Cairo", plugin_init, VERSION, "LGPL",
-    PACKAGE, HEIF_ORIGIN)

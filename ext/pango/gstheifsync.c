@@ -354,9 +354,14 @@ collect_from (
       : NULL;
 
   gst_heif_cues_drop_past (&input->cues, time);
+  guint known = annotations->texts->len;
   gboolean has_cue = !input->is_astray &&
       gst_heif_cues_collect (
           &input->cues, time, request->upstream, annotations);
+  /* The other languages of a stream may not be linked. */
+  for (guint i = known; i < annotations->texts->len; i++)
+    g_clear_pointer (
+        &((HeifText *) annotations->texts->pdata[i])->languages, g_free);
 
   if (trouble && is_vital (input, request) && !annotations->fault)
     annotations->fault = g_strdup_printf (

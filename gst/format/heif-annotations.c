@@ -212,10 +212,10 @@ heif_annotations_lose_regions (HeifAnnotations *annotations,
 
 static gboolean
 read_text (HeifAnnotations *annotations, const HeifFile *file,
-    const HeifItem *item, HeifAllowance *allowance, GError **error)
+    const HeifItem *item, HeifTextReader *reader, GError **error)
 {
   g_autoptr (GError) cause = NULL;
-  HeifText *text = heif_text_read (file, item, allowance, &cause);
+  HeifText *text = heif_text_read (reader, file, item, &cause);
 
   if (text)
     heif_annotations_take_text (annotations, text);
@@ -241,8 +241,11 @@ gboolean
 heif_annotations_read_item (HeifAnnotations *annotations, const HeifFile *file,
     const HeifItem *item, GError **error)
 {
-  return (heif_is (item->type, "mime") ? read_text : read_regions) (annotations,
-      file, item, &(HeifAllowance){ .limits = &file->limits }, error);
+  g_auto (HeifTextReader) reader = { { .limits = &file->limits }, NULL };
+
+  return heif_is (item->type, "mime")
+      ? read_text (annotations, file, item, &reader, error)
+      : read_regions (annotations, file, item, &reader.allowance, error);
 }
 
 HeifAnnotations *
@@ -254,7 +257,7 @@ heif_annotations_read (
       heif_item_annotations (file, image, HEIF_ROLE_TEXT);
   g_autoptr (GPtrArray) regions =
       heif_item_annotations (file, image, HEIF_ROLE_REGIONS);
-  HeifAllowance for_texts = { .limits = &file->limits };
+  g_auto (HeifTextReader) for_texts = { { .limits = &file->limits }, NULL };
   HeifAllowance for_regions = { .limits = &file->limits };
 
   for (guint i = 0; i < texts->len; i++) {
@@ -269,11 +272,42 @@ heif_annotations_read (
   return g_steal_pointer (&annotations);
 }
 
+GHashTable *
+heif_alternatives_new (void)
+{
+  return g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
+}
+
+static gboolean
+write_text (const HeifText *text, HeifAnnotationWriter *writer,
+    const HeifItem *image, HeifRect picture, GError **error)
+{
+  HeifFile *file = writer->items.file;
+  const HeifItem *item = heif_text_write (file, &writer->items.last_id, image,
+      picture, text, &writer->text_form, error);
+
+  if (!item || text->group == 0)
+    return item != NULL;
+
+  gchar *key = g_strdup_printf ("%u %u", image->id, text->group);
+  HeifGroup *group = g_hash_table_lookup (writer->alternatives, key);
+  if (!group)
+    group = heif_file_add_group (file,
+        heif_file_free_id (file, writer->items.last_id), heif_fourcc ("altr"));
+  g_hash_table_insert (writer->alternatives, key, group);
+  g_array_insert_val (group->members,
+      text->languages ? MIN (text->rank, group->members->len)
+                      : group->members->len,
+      item->id);
+  return TRUE;
+}
+
 gboolean
 heif_annotations_write (const HeifAnnotations *annotations,
-    HeifRegionItemWriter *writer, const HeifItem *image, GError **error)
+    HeifAnnotationWriter *writer, const HeifItem *image, HeifRect picture,
+    GError **error)
 {
-  HeifFile *file = writer->file;
+  HeifFile *file = writer->items.file;
   g_autoptr (HeifAnnotations) present =
       heif_annotations_read (file, image, error);
   g_autoptr (GPtrArray) regions = heif_regions_new ();
@@ -284,10 +318,9 @@ heif_annotations_write (const HeifAnnotations *annotations,
   for (guint i = 0; i < annotations->texts->len; i++) {
     const HeifText *text = annotations->texts->pdata[i];
 
-    if (g_hash_table_contains (present->known_texts, text))
-      continue;
-    writer->last_id = heif_file_free_id (file, writer->last_id);
-    heif_text_write (file, writer->last_id, image, text);
+    if (!g_hash_table_contains (present->known_texts, text) &&
+        !write_text (text, writer, image, picture, error))
+      return FALSE;
   }
   for (guint i = 0; i < annotations->regions->len; i++) {
     HeifRegion *region = annotations->regions->pdata[i];
@@ -298,5 +331,5 @@ heif_annotations_write (const HeifAnnotations *annotations,
     heif_region_replace_lost_mask (
         regions->pdata[regions->len - 1], file->warnings);
   }
-  return heif_region_items_write (writer, image, regions, error);
+  return heif_region_items_write (&writer->items, image, regions, error);
 }

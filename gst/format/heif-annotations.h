@@ -5,7 +5,7 @@
 
 #include "heif-geometry.h"
 #include "heif-region-item.h"
-#include "heif-text.h"
+#include "heif-text-item.h"
 
 typedef struct
 {
@@ -78,6 +78,17 @@ gboolean heif_annotations_read_item (HeifAnnotations *annotations,
 HeifAnnotations *heif_annotations_read (
     const HeifFile *file, const HeifItem *image, GError **error);
 
-/* Adds to @image those that it does not have yet. */
+typedef struct
+{
+  HeifRegionItemWriter items;
+  HeifTextForm text_form;
+  /* For each picture and number, the group of alternatives. */
+  GHashTable *alternatives;
+} HeifAnnotationWriter;
+
+GHashTable *heif_alternatives_new (void);
+
+/* Adds to @image, which measures @picture, those that it does not have yet. */
 gboolean heif_annotations_write (const HeifAnnotations *annotations,
-    HeifRegionItemWriter *writer, const HeifItem *image, GError **error);
+    HeifAnnotationWriter *writer, const HeifItem *image, HeifRect picture,
+    GError **error);

@@ -4,6 +4,10 @@
 
 #include <string.h>
 
+#include "heif-reader.h"
+
+#define HTML_PROLOGUE 1024
+
 static const struct
 {
   const gchar *charset;
@@ -62,4 +66,27 @@ heif_charset_decode (GBytes *data, const gchar *charset, GError **error)
     return NULL;
   }
   return g_steal_pointer (&text);
+}
+
+gchar *
+heif_text_decode (
+    GBytes *data, const gchar *charset, const gchar *type, GError **error)
+{
+  HeifReader bytes = heif_reader_of (data);
+  g_autoptr (GMatchInfo) match = NULL;
+
+  /* A page that has been converted to UTF-8 still has its old declaration. */
+  if (charset || !g_str_equal (type, "text/html") || bytes.left == 0 ||
+      g_utf8_validate_len ((const gchar *) bytes.data, bytes.left, NULL))
+    return heif_charset_decode (data, charset, error);
+
+  g_autoptr (GRegex) meta =
+      g_regex_new ("<meta[^>]*charset\\s*=\\s*[\"']?([\\w-]+)",
+          G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+  g_autofree gchar *declared =
+      g_regex_match_full (meta, (const gchar *) bytes.data,
+          (gssize) MIN (bytes.left, HTML_PROLOGUE), 0, 0, &match, NULL)
+      ? g_match_info_fetch (match, 1)
+      : NULL;
+  return heif_charset_decode (data, declared, error);
 }

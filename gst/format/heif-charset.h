@@ -13,3 +13,8 @@ const gchar *heif_charset_detect (
 /* A mark wins over @charset, and UTF-8 is the default. Zero bytes at the end
  * are dropped. */
 gchar *heif_charset_decode (GBytes *data, const gchar *charset, GError **error);
+
+/* The same for a text of the media type @type. HTML may name its own charset.
+ */
+gchar *heif_text_decode (
+    GBytes *data, const gchar *charset, const gchar *type, GError **error);

@@ -104,8 +104,8 @@ begin_runs (HeifCursor *cursor)
 {
   const HeifTrack *track = track_of (cursor);
   guint first = sample_at (cursor, cursor->first_tick);
-  gboolean primes =
-      !heif_track_is_visual (track) && heif_track_pcm_frame_size (track) == 0;
+  gboolean primes = heif_is (track->handler, "soun") &&
+      heif_track_pcm_frame_size (track) == 0;
 
   cursor->earliest =
       sync_before (cursor, first - MIN (first, primes ? AUDIO_PREROLL : 0));

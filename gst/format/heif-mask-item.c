@@ -141,8 +141,8 @@ read_uncoded (const HeifFile *file, const HeifItem *item,
 
   if (!mask || !heif_properties_have_transform (item->properties))
     return g_steal_pointer (&mask);
-  if (!heif_properties_framing (
-          item->properties, mask->width, mask->height, &framing, error) ||
+  if (!heif_properties_framing (item->properties, mask->width, mask->height,
+          &framing, &(HeifRect){ 0 }, error) ||
       !spend (allowance, g_bytes_get_size (mask->samples), error))
     return NULL;
   return heif_mask_reframe (mask, framing.part, framing.turn);

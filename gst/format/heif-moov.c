@@ -3,12 +3,14 @@
 
 #include "heif-meta.h"
 #include "heif-movie.h"
+#include "heif-property.h"
 
 #define TRACK_ENABLED 1
 #define TRACK_IN_MOVIE 2
 #define ELST_REPEATS 1
 #define ONE 0x10000
 #define MAX_TRACKS 1024
+#define LONGEST_LANGUAGE 64
 
 static guint64
 read_duration (HeifReader *body, gboolean wide)
@@ -137,6 +139,10 @@ read_mdia (HeifFile *file, HeifTrack *track, HeifReader mdia, GError **error)
     return FALSE;
   heif_reader_skip (&box, 8);
   track->handler = heif_read_u32 (&box);
+  if (heif_box_find (mdia, "elng", &box) && box.left < LONGEST_LANGUAGE) {
+    heif_read_full_box (&box);
+    track->language_tag = heif_read_optional_string (&box);
+  }
 
   if (!require (mdia, "minf", &minf, error) ||
       !require (minf, "stbl", &stbl, error) ||
@@ -428,6 +434,11 @@ heif_moov_write (const HeifFile *file, guint64 sample_base, GByteArray *out)
     gsize mdia = heif_box_open (out, heif_fourcc ("mdia"));
     write_mdhd (file, track, out);
     heif_hdlr_write (track->handler, out);
+    if (track->language_tag) {
+      g_autoptr (GBytes) tag = heif_elng_new (track->language_tag).body;
+
+      heif_box_write (out, heif_fourcc ("elng"), tag);
+    }
     write_minf (file, track, sample_base, out);
     heif_box_close (out, mdia);
     heif_box_close (out, trak);

@@ -421,7 +421,7 @@ crop_framing (const HeifProperty *clap, HeifRect *shown, HeifFraming *framing,
 
 gboolean
 heif_properties_framing (const GArray *properties, gint64 width, gint64 height,
-    HeifFraming *framing, GError **error)
+    HeifFraming *framing, HeifRect *result, GError **error)
 {
   HeifRect shown = { 0, 0, width, height };
 
@@ -454,6 +454,7 @@ heif_properties_framing (const GArray *properties, gint64 width, gint64 height,
     if (heif_is (property->type, "irot") && value % 2 == 1)
       shown = (HeifRect){ 0, 0, shown.height, shown.width };
   }
+  *result = shown;
   return TRUE;
 }
 

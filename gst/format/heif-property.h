@@ -98,10 +98,10 @@ HeifProperty heif_iscl_new (
 void heif_properties_add_turn (GArray *properties, HeifTurn turn);
 gboolean heif_properties_have_transform (const GArray *properties);
 
-/* What the transforms do to something of @width by @height that is stretched
- * over its picture anyway, so that scaling changes only the unit of a crop. */
+/* What the transforms do to something of @width by @height. Scaling shows only
+ * in the size of the @result. */
 gboolean heif_properties_framing (const GArray *properties, gint64 width,
-    gint64 height, HeifFraming *framing, GError **error);
+    gint64 height, HeifFraming *framing, HeifRect *result, GError **error);
 
 /* A body that begins with version and flags of 0. */
 GByteArray *heif_full_body_new (void);

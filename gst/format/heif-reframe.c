@@ -88,7 +88,7 @@ reframe_annotation (HeifFile *file, HeifItem *item, Size size,
     return FALSE;
   heif_annotations_reframe (annotations, &framing);
   if (annotations->texts->len > 0)
-    heif_text_write_layout (item, annotations->texts->pdata[0]);
+    heif_text_write_layout (item, annotations->texts->pdata[0], FALSE);
   return TRUE;
 }
 

@@ -127,8 +127,9 @@ transform (
     return TRUE;
 
   const HeifRegion *example = regions->pdata[first];
-  gboolean valid = heif_properties_framing (item->properties,
-      example->space_width, example->space_height, &framing, error);
+  gboolean valid =
+      heif_properties_framing (item->properties, example->space_width,
+          example->space_height, &framing, &(HeifRect){ 0 }, error);
   for (guint i = first; valid && i < regions->len; i++) {
     HeifRegion *region = regions->pdata[i];
 

@@ -4,6 +4,7 @@
 #include "heif-meta.h"
 #include "heif-movie.h"
 #include "heif-property.h"
+#include "heif-region-sample.h"
 
 #define MAX_BOXES 64
 
@@ -106,7 +107,11 @@ heif_stsd_read (
       read_audio_fields (entry, &box.body, version);
     if (!heif_box_check (&box.body, HEIF_NAME (box.type), error))
       return FALSE;
-    read_boxes (entry, box.body);
+    if (heif_track_is_visual (track) || audio ||
+        heif_is_any (box.type, HEIF_REGION_ENTRIES " wvtt fnt1"))
+      read_boxes (entry, box.body);
+    else
+      entry->fields = heif_reader_copy (&box.body);
     if (audio)
       complete_audio (entry, track);
   }
@@ -154,6 +159,7 @@ heif_stsd_write (const HeifTrack *track, GByteArray *out)
       write_visual_fields (entry, out);
     else if (heif_is (track->handler, "soun"))
       write_audio_fields (entry, out);
+    heif_write_bytes (out, entry->fields);
     for (guint b = 0; b < entry->boxes->len; b++)
       heif_box_write (out, g_array_index (entry->boxes, HeifProperty, b).type,
           g_array_index (entry->boxes, HeifProperty, b).body);

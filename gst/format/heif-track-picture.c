@@ -13,9 +13,18 @@ first_entry (const HeifTrack *track)
   return track->entries->pdata[0];
 }
 
+gboolean
+heif_track_has_cues (const HeifTrack *track)
+{
+  return heif_is_any (first_entry (track)->type, "wvtt tx3g");
+}
+
 HeifRole
 heif_track_role (const HeifTrack *track)
 {
+  if (heif_track_has_cues (track) ||
+      heif_is (first_entry (track)->type, "stpp"))
+    return HEIF_ROLE_TEXT;
   if (heif_is (track->handler, "soun"))
     return HEIF_ROLE_AUDIO;
   if (heif_is_any (first_entry (track)->type, HEIF_REGION_ENTRIES))

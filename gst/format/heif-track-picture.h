@@ -12,6 +12,9 @@ HeifRole heif_track_role (const HeifTrack *track);
 /* The tracks that could be the main sequence, best first. */
 GPtrArray *heif_track_candidates (const HeifFile *file);
 
+/* Whether it is text of a kind that is understood here. */
+gboolean heif_track_has_cues (const HeifTrack *track);
+
 /* The sequence that a track of annotations is for: the one that it refers to,
  * or else the main one. May be NULL. */
 HeifTrack *heif_track_subject (

@@ -13,6 +13,7 @@
 static void
 free_entry (gpointer data)
 {
+  g_bytes_unref (((HeifSampleEntry *) data)->fields);
   g_array_unref (((HeifSampleEntry *) data)->boxes);
   g_free (data);
 }
@@ -39,6 +40,7 @@ heif_track_free (HeifTrack *track)
   g_ptr_array_unref (track->entries);
   g_ptr_array_unref (track->groupings);
   g_bytes_unref (track->meta);
+  g_free (track->language_tag);
   g_free (track->samples);
   g_free (track);
 }

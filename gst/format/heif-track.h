@@ -35,6 +35,7 @@ typedef struct
   guint bits;
   guint rate;
   guint32 lpcm_flags;
+  GBytes *fields; /* of other kinds: all before the boxes that are listed */
   GArray *boxes; /* HeifProperty */
 } HeifSampleEntry;
 
@@ -68,6 +69,7 @@ typedef struct
   guint64 duration; /* in the movie's timescale, or HEIF_INDEFINITE */
   guint32 timescale;
   gchar language[4];
+  gchar *language_tag; /* of 'elng', or NULL */
   GArray *references; /* HeifReference */
   GArray *edits; /* HeifEdit */
   gboolean repeats;
@@ -130,6 +132,15 @@ static inline gboolean
 heif_track_is_visual (const HeifTrack *track)
 {
   return heif_is_any (track->handler, "pict vide auxv");
+}
+
+/* NULL if it is not known. */
+static inline const gchar *
+heif_track_language (const HeifTrack *track)
+{
+  return track->language_tag ? track->language_tag
+      : track->language[0]   ? track->language
+                             : NULL;
 }
 
 static inline gint64

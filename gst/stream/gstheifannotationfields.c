@@ -37,6 +37,12 @@ gst_heif_unsigned_field (const GstStructure *structure, const gchar *field)
       gst_structure_get_value (structure, field), 0, G_MAXUINT32);
 }
 
+gint32
+gst_heif_signed_field (const GstStructure *structure, const gchar *field)
+{
+  return signed_of (gst_structure_get_value (structure, field));
+}
+
 gchar *
 gst_heif_string_field (const GstStructure *structure, const gchar *field)
 {
@@ -82,61 +88,13 @@ gst_heif_array_structure (const GValue *array, guint index)
                                                     : NULL;
 }
 
-static void
-set_size (GstStructure *structure, const gchar *width_field,
+void
+gst_heif_set_size_fields (GstStructure *structure, const gchar *width_field,
     const gchar *height_field, guint width, guint height)
 {
   if (width > 0 || height > 0)
     gst_structure_set (structure, width_field, G_TYPE_UINT, width, height_field,
         G_TYPE_UINT, height, NULL);
-}
-
-GstStructure *
-gst_heif_text_to_structure (const HeifText *text)
-{
-  GstStructure *structure = gst_structure_new_empty ("text");
-
-  gst_heif_set_string_field (structure, "text", text->text);
-  gst_heif_set_string_field (structure, "type", text->type);
-  gst_heif_set_string_field (structure, "language", text->language);
-  set_size (structure, "space-width", "space-height", text->space_width,
-      text->space_height);
-  if (text->placed)
-    gst_structure_set (
-        structure, "x", G_TYPE_INT, text->x, "y", G_TYPE_INT, text->y, NULL);
-  set_size (structure, "width", "height", text->width, text->height);
-  if (text->font_size > 0)
-    gst_structure_set (
-        structure, "font-size", G_TYPE_DOUBLE, text->font_size, NULL);
-  gst_heif_set_string_field (structure, "direction", text->direction);
-  gst_heif_set_string_field (structure, "writing-mode", text->writing_mode);
-  return structure;
-}
-
-HeifText *
-gst_heif_text_from_structure (const GstStructure *structure)
-{
-  HeifText *text = heif_text_new ();
-  gchar *content = gst_heif_string_field (structure, "text");
-  gchar *type = gst_heif_string_field (structure, "type");
-
-  text->text = content ? content : g_strdup ("");
-  text->type = type ? type : g_strdup ("text/plain");
-  text->language = gst_heif_string_field (structure, "language");
-  text->placed = gst_structure_has_field (structure, "x") ||
-      gst_structure_has_field (structure, "y");
-  text->space_width = gst_heif_unsigned_field (structure, "space-width");
-  text->space_height = gst_heif_unsigned_field (structure, "space-height");
-  text->x = signed_of (gst_structure_get_value (structure, "x"));
-  text->y = signed_of (gst_structure_get_value (structure, "y"));
-  text->width = gst_heif_unsigned_field (structure, "width");
-  text->height = gst_heif_unsigned_field (structure, "height");
-  if (!gst_structure_get_double (structure, "font-size", &text->font_size) ||
-      !(text->font_size > 0 && text->font_size < 256))
-    text->font_size = 0;
-  text->direction = gst_heif_string_field (structure, "direction");
-  text->writing_mode = gst_heif_string_field (structure, "writing-mode");
-  return text;
 }
 
 static void
@@ -228,8 +186,8 @@ gst_heif_region_to_structure (const HeifRegion *region)
 
   if (region->note)
     set_note (structure, region->note);
-  set_size (structure, "space-width", "space-height", region->space_width,
-      region->space_height);
+  gst_heif_set_size_fields (structure, "space-width", "space-height",
+      region->space_width, region->space_height);
   if (region->points) {
     GValue points = G_VALUE_INIT;
 
@@ -242,12 +200,12 @@ gst_heif_region_to_structure (const HeifRegion *region)
 
   gst_structure_set (
       structure, "x", G_TYPE_INT, region->x, "y", G_TYPE_INT, region->y, NULL);
-  set_size (structure, ellipse ? "radius-x" : "width",
+  gst_heif_set_size_fields (structure, ellipse ? "radius-x" : "width",
       ellipse ? "radius-y" : "height", region->width, region->height);
   gst_heif_set_string_field (structure, "mask-source", region->mask_source);
   if (mask) {
     gst_heif_set_bytes_field (structure, "mask", mask->samples);
-    set_size (
+    gst_heif_set_size_fields (
         structure, "mask-width", "mask-height", mask->width, mask->height);
     gst_structure_set (structure, "mask-depth", G_TYPE_UINT, mask->depth,
         "mask-compressed", G_TYPE_BOOLEAN, mask->deflated, NULL);
@@ -330,8 +288,8 @@ gst_heif_region_from_structure (const GstStructure *structure, GError **error)
   if (region->points) {
     read_points (gst_structure_get_value (structure, "points"), region->points);
   } else {
-    region->x = signed_of (gst_structure_get_value (structure, "x"));
-    region->y = signed_of (gst_structure_get_value (structure, "y"));
+    region->x = gst_heif_signed_field (structure, "x");
+    region->y = gst_heif_signed_field (structure, "y");
     region->width =
         gst_heif_unsigned_field (structure, ellipse ? "radius-x" : "width");
     region->height =

@@ -23,6 +23,8 @@ gboolean gst_heif_region_complete (
 /* 0 when the field is absent. */
 guint32 gst_heif_unsigned_field (
     const GstStructure *structure, const gchar *field);
+gint32 gst_heif_signed_field (
+    const GstStructure *structure, const gchar *field);
 gchar *gst_heif_string_field (
     const GstStructure *structure, const gchar *field);
 gboolean gst_heif_flag_field (
@@ -31,6 +33,11 @@ gboolean gst_heif_flag_field (
 /* Does nothing for NULL. */
 void gst_heif_set_string_field (
     GstStructure *structure, const gchar *field, const gchar *text);
+
+/* Does nothing if both are 0. */
+void gst_heif_set_size_fields (GstStructure *structure,
+    const gchar *width_field, const gchar *height_field, guint width,
+    guint height);
 
 void gst_heif_array_take_structure (GValue *array, GstStructure *structure);
 

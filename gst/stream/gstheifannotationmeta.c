@@ -149,6 +149,26 @@ gst_heif_meta_fields (GstBuffer *buffer, const gchar *name)
   return meta ? gst_custom_meta_get_structure (meta) : NULL;
 }
 
+void
+gst_heif_mark_texts_drawn (GstBuffer *picture)
+{
+  GstCustomMeta *meta =
+      gst_buffer_get_custom_meta (picture, GST_HEIF_TEXT_META);
+
+  if (meta)
+    gst_structure_set (gst_custom_meta_get_structure (meta), "drawn",
+        G_TYPE_BOOLEAN, TRUE, NULL);
+}
+
+gboolean
+gst_heif_texts_are_drawn (GstBuffer *picture)
+{
+  const GstStructure *fields =
+      gst_heif_meta_fields (picture, GST_HEIF_TEXT_META);
+
+  return fields && gst_heif_flag_field (fields, "drawn");
+}
+
 const GstStructure *
 gst_heif_meta_entry (const GstStructure *fields, guint index)
 {

@@ -28,6 +28,10 @@ void gst_heif_annotations_attach (const HeifAnnotations *annotations,
 HeifAnnotations *gst_heif_annotations_of_picture (
     GstBuffer *picture, gint width, gint height, GstHeifUpstream *upstream);
 
+/* For the texts that a writable picture carries. */
+void gst_heif_mark_texts_drawn (GstBuffer *picture);
+gboolean gst_heif_texts_are_drawn (GstBuffer *picture);
+
 /* The structure of the first meta called @name, or NULL. */
 const GstStructure *gst_heif_meta_fields (GstBuffer *buffer, const gchar *name);
 

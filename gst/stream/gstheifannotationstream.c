@@ -5,6 +5,7 @@
 #include "format/heif-charset.h"
 #include "format/heif-region-geometry.h"
 #include "format/heif-region-sample.h"
+#include "format/heif-styled.h"
 #include "gstheifannotationfields.h"
 #include "gstheifbytes.h"
 #include "gstheifcaps.h"
@@ -24,6 +25,24 @@ gst_heif_text_buffer_new (
       GST_HEIF_TEXT_CAPS, "type", G_TYPE_STRING, text->type, NULL);
   heif_annotations_take_text (one, heif_text_copy (text));
   gst_heif_annotations_store (one, buffer, as_decoded);
+  return buffer;
+}
+
+GstBuffer *
+gst_heif_markup_buffer_new (const GPtrArray *texts)
+{
+  g_autoptr (HeifAnnotations) all = heif_annotations_new ();
+  g_autoptr (HeifStyled) styled = heif_styled_new ();
+
+  for (guint i = 0; i < texts->len; i++) {
+    g_string_append (styled->text, i > 0 ? "\n" : "");
+    heif_styled_append_text (styled, texts->pdata[i]);
+    heif_annotations_take_text (all, heif_text_copy (texts->pdata[i]));
+  }
+  gchar *markup = heif_styled_to_pango (styled);
+  GstBuffer *buffer = gst_buffer_new_wrapped_full (
+      0, markup, strlen (markup) + 1, 0, strlen (markup), markup, g_free);
+  gst_heif_annotations_store (all, buffer, TRUE);
   return buffer;
 }
 
@@ -89,6 +108,32 @@ add_text (HeifAnnotations *annotations, const GstStructure *caps,
 }
 
 static gboolean
+add_raw_text (HeifAnnotations *annotations, const GstStructure *caps,
+    const GstStructure *fields, GBytes *data, GError **error)
+{
+  const GstStructure *entry = NULL;
+
+  for (guint i = 0; (entry = gst_heif_meta_entry (fields, i)); i++)
+    heif_annotations_take_text (
+        annotations, gst_heif_text_from_structure (entry));
+  g_autofree gchar *content =
+      fields ? NULL : heif_charset_decode (data, "UTF-8", error);
+  if (!content || !*g_strchomp (content))
+    return fields || content;
+
+  g_autoptr (HeifStyled) styled = heif_styled_new ();
+  HeifText *text = heif_text_new ();
+  if (g_strcmp0 (gst_structure_get_string (caps, "format"), "pango-markup") ==
+      0)
+    heif_styled_append_markup (styled, content);
+  else
+    g_string_append (styled->text, content);
+  heif_styled_store (styled, text);
+  heif_annotations_take_text (annotations, text);
+  return TRUE;
+}
+
+static gboolean
 add_regions (HeifAnnotations *annotations, const GstStructure *caps,
     const GstStructure *fields, GBytes *data, GError **error)
 {
@@ -143,8 +188,10 @@ gst_heif_annotations_add_stream_buffer (HeifAnnotations *annotations,
   g_autoptr (GBytes) data = gst_heif_bytes_of_buffer (buffer);
 
   *as_decoded = gst_heif_meta_read_state (fields, annotations);
-  return (is_regions ? add_regions : add_text) (
-      annotations, structure, fields, data, error);
+  return (is_regions ? add_regions
+          : gst_structure_has_name (structure, GST_HEIF_TEXT_CAPS)
+          ? add_text
+          : add_raw_text) (annotations, structure, fields, data, error);
 }
 
 gboolean

@@ -9,6 +9,9 @@
 GstBuffer *gst_heif_text_buffer_new (
     const HeifText *text, gboolean as_decoded, GstCaps **caps);
 
+/* For text/x-raw: the words as Pango's markup, and all else in a meta. */
+GstBuffer *gst_heif_markup_buffer_new (const GPtrArray *texts);
+
 /* The regions are brought into one space, which goes into @caps. */
 GstBuffer *gst_heif_regions_buffer_new (
     HeifAnnotations *annotations, gboolean as_decoded, GstCaps **caps);

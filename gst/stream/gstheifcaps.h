@@ -21,12 +21,23 @@
 #define GST_HEIF_REGIONS_CAPS "meta/x-heif-regions"
 #define GST_HEIF_ANNOTATION_CAPS GST_HEIF_TEXT_CAPS "; " GST_HEIF_REGIONS_CAPS
 
+#define GST_HEIF_TTML_CAPS "application/ttml+xml"
+#define GST_HEIF_MARKUP_CAPS "text/x-raw, format = (string) pango-markup"
+#define GST_HEIF_RAW_TEXT_CAPS \
+  "text/x-raw, format = (string) { pango-markup, utf8 }"
+/* The same as markup, but only heifsubtitleoverlay takes it. playbin knows
+ * subtitles by the name of their caps. */
+#define GST_HEIF_PLAYER_TEXT_CAPS "text/x-raw, format = (string) heif"
+#define GST_HEIF_MUX_TEXT_CAPS \
+  GST_HEIF_RAW_TEXT_CAPS       \
+  "; text/plain; text/html; text/vtt; " GST_HEIF_TTML_CAPS
+
 /* A link without a pad name takes the first template that fits, and
  * heifjsonparse does not know its kind until it reads. So text pads take both.
  */
-#define GST_HEIF_ANNOTATION_TEMPLATES                                      \
+#define GST_HEIF_ANNOTATION_TEMPLATES(more_text_caps)                      \
   GST_STATIC_PAD_TEMPLATE ("text_%u", GST_PAD_SINK, GST_PAD_REQUEST,       \
-      GST_STATIC_CAPS (GST_HEIF_ANNOTATION_CAPS)),                         \
+      GST_STATIC_CAPS (GST_HEIF_ANNOTATION_CAPS "; " more_text_caps)),     \
       GST_STATIC_PAD_TEMPLATE ("region_%u", GST_PAD_SINK, GST_PAD_REQUEST, \
           GST_STATIC_CAPS (GST_HEIF_REGIONS_CAPS))
 

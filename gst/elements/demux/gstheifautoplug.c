@@ -44,6 +44,38 @@ gst_heif_is_in_decodebin (GstElement *demux)
   return FALSE;
 }
 
+static GstObject *
+find_player (GstElement *demux)
+{
+  GstObject *player = find_ancestor (demux, "GstPlayBin");
+
+  return player ? player : find_ancestor (demux, "GstPlayBin3");
+}
+
+gboolean
+gst_heif_player_draws_texts (GstElement *demux)
+{
+  g_autoptr (GstObject) player = find_player (demux);
+  g_autoptr (GstElementFactory) overlay =
+      gst_element_factory_find ("heifsubtitleoverlay");
+  g_autoptr (GstElement) text_sink = NULL;
+
+  if (player)
+    g_object_get (player, "text-sink", &text_sink, NULL);
+  return player && !text_sink && overlay &&
+      gst_plugin_feature_get_rank (GST_PLUGIN_FEATURE (overlay)) >=
+      GST_RANK_MARGINAL;
+}
+
+gboolean
+gst_heif_bin_takes_text_items (GstElement *demux)
+{
+  g_autoptr (GstObject) player = find_player (demux);
+  g_autoptr (GstObject) decodebin = find_ancestor (demux, "GstDecodeBin");
+
+  return player || decodebin;
+}
+
 static GstElement *
 find_child (gpointer bin, const gchar *type)
 {

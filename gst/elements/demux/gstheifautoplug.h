@@ -10,6 +10,13 @@ gboolean gst_heif_is_autoplugged (GstElement *demux);
 /* FALSE for a parsebin on its own. */
 gboolean gst_heif_is_in_decodebin (GstElement *demux);
 
+/* Whether it is in a playbin that would plug heifsubtitleoverlay. */
+gboolean gst_heif_player_draws_texts (GstElement *demux);
+
+/* A bare decodebin3 or parsebin adds its pads in any order, so a link that is
+ * meant for the picture could get a text. */
+gboolean gst_heif_bin_takes_text_items (GstElement *demux);
+
 /* In GStreamer 1.22, playbin3 removes a stream that ends while the first buffer
  * of another is still entering decodebin3, and then waits for its EOS for ever.
  * TRUE when that cannot happen, or no longer can. */

@@ -3,7 +3,9 @@
 #include "gstheifcuestream.h"
 
 #include "format/heif-region-track.h"
+#include "format/heif-text-track.h"
 #include "format/heif-track-picture.h"
+#include "gstheiftextpad.h"
 #include "gstheiftrackstream.h"
 #include "stream/gstheifannotationstream.h"
 
@@ -40,6 +42,21 @@ push_regions (
   /* No regions fit any caps. */
   return push (self, buffer,
       annotations->regions->len > 0 ? caps : self->stream.caps, moment);
+}
+
+static GstFlowReturn
+push_texts (CueStream *self, GPtrArray *texts, const HeifMoment *moment)
+{
+  GstFlowReturn flow = GST_FLOW_OK;
+
+  while (texts->len > 0 && flow == GST_FLOW_OK) {
+    GstBuffer *buffer = gst_heif_text_pad_buffer (&self->stream, texts);
+
+    g_ptr_array_remove_range (
+        texts, 0, gst_heif_text_pad_is_raw (&self->stream) ? texts->len : 1);
+    flow = push (self, buffer, self->stream.caps, moment);
+  }
+  return flow;
 }
 
 /* A stream must not wait for a fragment while others have something to give. */
@@ -86,7 +103,9 @@ advance (GstHeifStream *stream, GError **error)
   stream->position = position_after (self, &moment);
   if (self->is_cropped)
     heif_annotations_reframe (annotations, &self->framing);
-  if (moment.shown)
+  if (annotations->texts->len > 0)
+    return push_texts (self, annotations->texts, &moment);
+  if (moment.shown && stream->type != GST_STREAM_TYPE_TEXT)
     return push_regions (self, annotations, &moment);
   gst_pad_push_event (stream->pad,
       gst_event_new_gap ((GstClockTime) moment.start,
@@ -151,16 +170,29 @@ GstHeifStream *
 gst_heif_cue_stream_new (
     GstHeifSession *session, HeifTrack *track, G_GNUC_UNUSED GError **error)
 {
+  gboolean is_text = heif_track_has_cues (track);
   CueStream *self = gst_heif_stream_new (sizeof *self, &cue_class, session,
-      "region", track->id, GST_STREAM_TYPE_UNKNOWN);
+      is_text ? "text" : "region", track->id,
+      is_text ? GST_STREAM_TYPE_TEXT : GST_STREAM_TYPE_UNKNOWN);
   const HeifSampleEntry *entry = track->entries->pdata[0];
   HeifPlayback playback = gst_heif_session_playback (session);
   HeifRegionConfig config;
 
   self->stream.is_track = TRUE;
   self->stream.flags = GST_STREAM_FLAG_SPARSE;
-  self->cues = heif_region_track_new (&playback, track);
+  self->stream.origin.enabled = track->enabled;
+  self->stream.origin.alternate_group = track->alternate_group;
+  self->cues = (is_text ? heif_text_track_new : heif_region_track_new) (
+      &playback, track);
   follow_crop (self, track);
+  if (is_text) {
+    gst_heif_text_pad_init (&self->stream,
+        heif_is (entry->type, "wvtt") ? HEIF_WEBVTT : HEIF_PLAIN_TEXT,
+        entry->type);
+    gst_heif_text_pad_add_tags (&self->stream, heif_track_language (track),
+        heif_text_track_fonts (self->cues));
+    return &self->stream;
+  }
 
   /* A broken entry is reported with each of its samples. */
   heif_region_config_read (

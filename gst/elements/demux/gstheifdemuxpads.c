@@ -22,7 +22,7 @@ static GstStaticPadTemplate templates[] = {
   GST_STATIC_PAD_TEMPLATE ("audio_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,
       GST_STATIC_CAPS (GST_HEIF_AUDIO_CAPS)),
   GST_STATIC_PAD_TEMPLATE ("text_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,
-      GST_STATIC_CAPS (GST_HEIF_TEXT_CAPS)),
+      GST_STATIC_CAPS (GST_HEIF_TEXT_CAPS "; text/x-raw; " GST_HEIF_TTML_CAPS)),
   GST_STATIC_PAD_TEMPLATE ("region_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,
       GST_STATIC_CAPS (GST_HEIF_REGIONS_CAPS)),
   GST_STATIC_PAD_TEMPLATE ("meta_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,
@@ -165,7 +165,7 @@ make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
   gst_event_set_group_id (start, group);
   gst_pad_push_event (stream->pad, start);
   gst_heif_stream_set_caps (stream, gst_caps_ref (stream->caps),
-      stream->picture_caps ? gst_caps_ref (stream->picture_caps) : NULL);
+      stream->other_caps ? gst_caps_ref (stream->other_caps) : NULL);
 }
 
 /* No muxer gets the streams of a player, and cropped pictures are not those of

@@ -3,6 +3,7 @@
 #include "gstheifframecues.h"
 
 #include "format/heif-region-track.h"
+#include "format/heif-text-track.h"
 #include "format/heif-track-picture.h"
 #include "stream/gstheifannotationmeta.h"
 
@@ -19,6 +20,10 @@ gst_heif_frame_cues_new (const GstHeifSession *session, const HeifTrack *track)
     if (heif_track_role (other) == HEIF_ROLE_REGIONS &&
         heif_track_describes (session->file, other, track))
       g_ptr_array_add (cues, heif_region_track_new (&playback, other));
+    if (heif_track_has_cues (other) &&
+        (other->enabled || other->alternate_group != 0) &&
+        heif_track_describes (session->file, other, track))
+      g_ptr_array_add (cues, heif_text_track_new (&playback, other));
   }
   return cues;
 }

@@ -3,6 +3,7 @@
 #include "gstheifitemstream.h"
 
 #include "format/heif-item-data.h"
+#include "gstheiftextpad.h"
 #include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
@@ -13,10 +14,33 @@ typedef struct
   const HeifItem *item;
 } ItemStream;
 
+/* A player shows one stream, so that brings the other texts of its picture too.
+ */
+static gboolean
+add_companions (const HeifFile *file, const HeifItem *item,
+    HeifAnnotations *annotations, GError **error)
+{
+  const HeifItem *image =
+      annotations->texts->len > 0 ? heif_item_subject (file, item) : NULL;
+  g_autoptr (HeifAnnotations) all =
+      image ? heif_annotations_read (file, image, error) : NULL;
+
+  for (guint i = 0; all && i < all->texts->len; i++) {
+    const HeifText *text = all->texts->pdata[i];
+
+    if (text->group == 0 ||
+        (text->rank == 0 &&
+            text->group !=
+                ((const HeifText *) annotations->texts->pdata[0])->group))
+      heif_annotations_take_text (annotations, heif_text_copy (text));
+  }
+  return !image || all;
+}
+
 /* With a crop, they move as they do on the picture's own metas. */
 static HeifAnnotations *
-read_annotations (
-    const GstHeifSession *session, const HeifItem *item, GError **error)
+read_annotations (const GstHeifSession *session, const HeifItem *item,
+    gboolean with_companions, GError **error)
 {
   g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
   const HeifItem *image =
@@ -28,7 +52,9 @@ read_annotations (
       ? heif_rect_intersect (session->options.crop, heif_node_rect (plan->root))
       : (HeifRect){ 0 };
 
-  if (!heif_annotations_read_item (annotations, session->file, item, error))
+  if (!heif_annotations_read_item (annotations, session->file, item, error) ||
+      (with_companions &&
+          !add_companions (session->file, item, annotations, error)))
     return NULL;
   if (plan && !heif_rect_is_empty (part))
     heif_annotations_reframe (annotations,
@@ -38,16 +64,36 @@ read_annotations (
 
 /* A text that is broken gives NULL without an error. */
 static GstBuffer *
-read_annotation (const ItemStream *self, GstCaps **caps, GError **error)
+read_annotation (ItemStream *self, GstCaps **caps, GError **error)
 {
-  g_autoptr (HeifAnnotations) annotations =
-      read_annotations (self->stream.session, self->item, error);
+  const GstHeifSession *session = self->stream.session;
+  g_autoptr (HeifAnnotations) annotations = read_annotations (
+      session, self->item, session->options.autoplugged, error);
 
   if (!annotations || heif_annotations_are_empty (annotations))
     return NULL;
   if (annotations->texts->len == 0)
     return gst_heif_regions_buffer_new (annotations, TRUE, caps);
-  return gst_heif_text_buffer_new (annotations->texts->pdata[0], TRUE, caps);
+  return gst_heif_text_pad_buffer (&self->stream, annotations->texts);
+}
+
+/* FALSE without an error for a text that is broken. */
+static gboolean
+describe_text (ItemStream *self, GError **error)
+{
+  const GstHeifSession *session = self->stream.session;
+  /* Reading it now would hold up the first step. */
+  g_autoptr (HeifAnnotations) annotations = session->options.progressive
+      ? NULL
+      : read_annotations (session, self->item, FALSE, error);
+  const HeifText *text = annotations && annotations->texts->len > 0
+      ? annotations->texts->pdata[0]
+      : NULL;
+
+  gst_heif_text_pad_init (&self->stream, text ? text->type : NULL, 0);
+  if (text)
+    gst_heif_text_pad_add_tags (&self->stream, text->language, text->fonts);
+  return text || session->options.progressive;
 }
 
 static GstBuffer *
@@ -62,7 +108,7 @@ read_metadata (const ItemStream *self, GError **error)
 static GstFlowReturn
 advance (GstHeifStream *stream, GError **error)
 {
-  const ItemStream *self = (ItemStream *) stream;
+  ItemStream *self = (ItemStream *) stream;
   g_autoptr (GstCaps) caps = NULL;
   GstBuffer *buffer = g_str_equal (stream->kind, "meta")
       ? read_metadata (self, error)
@@ -111,15 +157,18 @@ gst_heif_item_stream_new (GstHeifSession *session, const HeifItem *item,
 
   ((ItemStream *) stream)->item = item;
   stream->flags = GST_STREAM_FLAG_SPARSE;
-  if (role != HEIF_ROLE_TEXT && role != HEIF_ROLE_REGIONS) {
+  if (role == HEIF_ROLE_TEXT)
+    return describe_text ((ItemStream *) stream, error)
+        ? g_steal_pointer (&stream)
+        : NULL;
+  if (role != HEIF_ROLE_REGIONS) {
     if (!heif_item_check (item, error))
       return NULL;
     caps = metadata_caps (item);
   } else if (session->options.progressive) {
     /* Reading it now would hold up the first step. The caps are completed
      * later. */
-    caps = gst_caps_new_empty_simple (
-        role == HEIF_ROLE_TEXT ? GST_HEIF_TEXT_CAPS : GST_HEIF_REGIONS_CAPS);
+    caps = gst_caps_new_empty_simple (GST_HEIF_REGIONS_CAPS);
   } else {
     g_autoptr (GstBuffer) buffer =
         read_annotation ((ItemStream *) stream, &caps, error);

@@ -5,6 +5,7 @@
 #include "elements/gstheifdecoders.h"
 #include "format/heif-item-data.h"
 #include "format/heif-track-picture.h"
+#include "gstheifautoplug.h"
 #include "gstheifcuestream.h"
 #include "gstheifimagestream.h"
 #include "gstheifitemstream.h"
@@ -12,6 +13,7 @@
 
 /* Adding a pad takes time in proportion to those already there. */
 #define MAX_STREAMS 2048
+#define MOST_PLAYER_TEXTS 32
 #define VISIBLE_ROLES                                                       \
   (1U << HEIF_ROLE_IMAGE | 1U << HEIF_ROLE_TEXT | 1U << HEIF_ROLE_REGIONS | \
       1U << HEIF_ROLE_AUDIO)
@@ -281,7 +283,8 @@ add_stream (Selector *selector, Entity entity, GError **error)
                    : heif_item_is_image (entity.item))
     stream =
         make_picture_stream (selector, entity, role == HEIF_ROLE_IMAGE, &cause);
-  else if (entity.track && role == HEIF_ROLE_REGIONS)
+  else if (entity.track &&
+      (role == HEIF_ROLE_REGIONS || heif_track_has_cues (entity.track)))
     stream = gst_heif_cue_stream_new (session, entity.track, &cause);
   else if (entity.track)
     stream = gst_heif_track_stream_new (
@@ -340,15 +343,17 @@ wants_track (const GstHeifOptions *options, const HeifTrack *track)
   const GstHeifSelection *selection = &options->selection;
   HeifRole role = heif_track_role (track);
 
+  /* Fonts come with their texts. */
   if (role == HEIF_ROLE_PART)
-    return selection->all;
+    return selection->all && !heif_is (track->handler, "fdsm");
   if (selection->all || (selection->roles >> role & 1))
     return TRUE;
   /* A track that is not enabled may still be a language to choose. */
   if (!selection->automatic || !(track->enabled || track->alternate_group != 0))
     return FALSE;
-  return options->autoplugged ? role == HEIF_ROLE_AUDIO
-                              : (VISIBLE_ROLES >> role & 1) != 0;
+  return options->autoplugged
+      ? role == HEIF_ROLE_AUDIO || heif_track_has_cues (track)
+      : (VISIBLE_ROLES >> role & 1) != 0;
 }
 
 static gboolean
@@ -425,6 +430,24 @@ add_by_role (Selector *selector, GError **error)
 }
 
 static gboolean
+add_texts_for_player (Selector *selector, const HeifItem *image, GError **error)
+{
+  const GstHeifSession *session = selector->session;
+
+  if (!session->options.autoplugged || !session->options.selection.automatic ||
+      session->options.progressive ||
+      !gst_heif_bin_takes_text_items (session->element))
+    return TRUE;
+  g_autoptr (GPtrArray) texts =
+      heif_item_annotations (session->file, image, HEIF_ROLE_TEXT);
+  for (guint i = 0; i < MIN (texts->len, MOST_PLAYER_TEXTS); i++) {
+    if (!add_side_stream (selector, (Entity){ texts->pdata[i], NULL }, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
 add_presentation (Selector *selector, GError **error)
 {
   const GstHeifSelection *selection = &selector->session->options.selection;
@@ -436,7 +459,9 @@ add_presentation (Selector *selector, GError **error)
       !(selection->roles & 1U << HEIF_ROLE_IMAGE))
     return TRUE;
   if (find_presentation (selector, &presentation, &cause))
-    return add_stream (selector, presentation, error);
+    return add_stream (selector, presentation, error) &&
+        (!presentation.item ||
+            add_texts_for_player (selector, presentation.item, error));
 
   /* An MP4 of sound alone lacks nothing. */
   g_autoptr (GPtrArray) sequences = heif_track_candidates (file);

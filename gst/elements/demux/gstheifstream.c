@@ -83,7 +83,7 @@ gst_heif_stream_free (GstHeifStream *stream)
   if (stream->klass->clear)
     stream->klass->clear (stream);
   gst_clear_caps (&stream->caps);
-  gst_clear_caps (&stream->picture_caps);
+  gst_clear_caps (&stream->other_caps);
   gst_clear_tag_list (&stream->tags);
   gst_clear_tag_list (&stream->global_tags);
   gst_heif_origin_clear (&stream->origin);
@@ -106,15 +106,15 @@ gst_heif_pad_offered_caps (GstPad *pad)
 
 void
 gst_heif_stream_set_caps (
-    GstHeifStream *stream, GstCaps *caps, GstCaps *picture_caps)
+    GstHeifStream *stream, GstCaps *caps, GstCaps *other_caps)
 {
   gst_caps_take (&stream->caps, caps);
-  gst_caps_take (&stream->picture_caps, picture_caps);
+  gst_caps_take (&stream->other_caps, other_caps);
   if (!stream->pad)
     return;
 
-  GstCaps *offered = picture_caps
-      ? gst_caps_merge (gst_caps_copy (caps), gst_caps_ref (picture_caps))
+  GstCaps *offered = other_caps
+      ? gst_caps_merge (gst_caps_copy (caps), gst_caps_ref (other_caps))
       : gst_caps_ref (caps);
   g_object_set_data_full (G_OBJECT (stream->pad), OFFERED_CAPS, offered,
       (GDestroyNotify) gst_mini_object_unref);
@@ -125,14 +125,16 @@ gst_heif_stream_set_caps (
 void
 gst_heif_stream_negotiate (GstHeifStream *stream)
 {
-  if (!stream->picture_caps)
+  if (!stream->other_caps)
     return;
 
   g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (stream->pad, NULL);
-  if (!gst_caps_is_any (wanted) &&
-      gst_caps_can_intersect (wanted, stream->picture_caps))
+  if (!(stream->type == GST_STREAM_TYPE_TEXT
+              ? gst_caps_can_intersect (wanted, stream->caps)
+              : gst_caps_is_any (wanted)) &&
+      gst_caps_can_intersect (wanted, stream->other_caps))
     gst_heif_stream_set_caps (
-        stream, g_steal_pointer (&stream->picture_caps), NULL);
+        stream, g_steal_pointer (&stream->other_caps), NULL);
 }
 
 gboolean

@@ -69,8 +69,8 @@ struct _GstHeifStream
   GstStreamFlags flags;
 
   GstCaps *caps;
-  GstCaps *picture_caps; /* the same stream as image/x-heif-picture, while
-                            `caps` are a codec's */
+  GstCaps *other_caps; /* a second form: image/x-heif-picture for a codec's, or
+                          text/x-raw */
   GstTagList *tags;
   GstTagList *global_tags;
   GstHeifOrigin origin;
@@ -96,13 +96,14 @@ gint64 gst_heif_streams_duration (const GPtrArray *streams);
 /* The caps that a source pad can give, or NULL before it has any. */
 GstCaps *gst_heif_pad_offered_caps (GstPad *pad);
 
-/* Takes both; @picture_caps may be NULL. On a pad that exists, it sends the
- * caps. */
+/* Takes both; @other_caps may be NULL. On a pad that exists, it sends the caps.
+ */
 void gst_heif_stream_set_caps (
-    GstHeifStream *stream, GstCaps *caps, GstCaps *picture_caps);
+    GstHeifStream *stream, GstCaps *caps, GstCaps *other_caps);
 
-/* Changes to the picture caps if the peer names them. They carry more, and
- * those who name them want that. */
+/* Changes to the picture caps if the peer names them: they carry more, and
+ * those who name them want that. Changes to raw text if the peer takes nothing
+ * else. */
 void gst_heif_stream_negotiate (GstHeifStream *stream);
 
 gboolean gst_heif_stream_sends_pictures (const GstHeifStream *stream);

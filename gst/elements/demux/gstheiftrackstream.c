@@ -12,6 +12,8 @@
 #include "gstheifframecues.h"
 #include "gstheifplain.h"
 #include "gstheiftrackformat.h"
+#include "stream/gstheifbytes.h"
+#include "stream/gstheifcaps.h"
 
 typedef struct
 {
@@ -40,15 +42,32 @@ entries_of (const TrackStream *self, guint index)
       (self->alpha ? (guint) self->alpha->samples[index].entry : 0);
 }
 
+/* The samples go out as they are, and the caps have the sample entry. */
+static GstCaps *
+data_caps (const HeifSampleEntry *entry)
+{
+  GstCaps *caps = heif_is (entry->type, "stpp")
+      ? gst_caps_new_empty_simple (GST_HEIF_TTML_CAPS)
+      : gst_caps_new_simple (GST_HEIF_METADATA_CAPS, "sample-entry",
+            G_TYPE_STRING, HEIF_NAME (entry->type), NULL);
+
+  if (entry->fields && g_bytes_get_size (entry->fields) > 0)
+    gst_heif_set_bytes_field (
+        gst_caps_get_structure (caps, 0), "codec_data", entry->fields);
+  return caps;
+}
+
 static gboolean
-set_audio_caps (TrackStream *self, guint index, GError **error)
+set_other_caps (TrackStream *self, guint index, GError **error)
 {
   const HeifSampleEntry *entry =
       self->track->entries->pdata[self->track->samples[index].entry];
-  GstCaps *caps = heif_sample_entry_check (self->track, entry, error)
-      ? gst_heif_audio_caps (self->track, entry, error)
-      : NULL;
 
+  if (!heif_sample_entry_check (self->track, entry, error))
+    return FALSE;
+  GstCaps *caps = self->stream.type == GST_STREAM_TYPE_AUDIO
+      ? gst_heif_audio_caps (self->track, entry, error)
+      : data_caps (entry);
   if (caps)
     gst_heif_stream_set_caps (&self->stream, caps, NULL);
   return caps != NULL;
@@ -88,7 +107,7 @@ update_caps (TrackStream *self, guint index, GError **error)
 {
   if (self->stream.caps && entries_of (self, index) == self->entries)
     return TRUE;
-  if (!(heif_track_is_visual (self->track) ? set_visual_caps : set_audio_caps) (
+  if (!(heif_track_is_visual (self->track) ? set_visual_caps : set_other_caps) (
           self, index, error))
     return FALSE;
   self->entries = entries_of (self, index);
@@ -407,7 +426,7 @@ add_tags (TrackStream *self)
 
   if (self->format.plan)
     gst_heif_add_picture_tags (tags, self->format.plan);
-  else
+  else if (self->stream.type == GST_STREAM_TYPE_AUDIO)
     gst_pb_utils_add_codec_description_to_tag_list (
         tags, GST_TAG_AUDIO_CODEC, self->stream.caps);
   if (self->track->language[0])
@@ -420,13 +439,22 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
     const HeifTrack *master, const HeifRect *crop, GError **error)
 {
   gboolean visual = heif_track_is_visual (track);
-  g_autoptr (GstHeifStream) stream = gst_heif_stream_new (sizeof (TrackStream),
-      &track_class, session, visual ? "video" : "audio", track->id,
-      visual ? GST_STREAM_TYPE_VIDEO : GST_STREAM_TYPE_AUDIO);
+  HeifRole role = heif_track_role (track);
+  g_autoptr (GstHeifStream) stream =
+      gst_heif_stream_new (sizeof (TrackStream), &track_class, session,
+          visual                        ? "video"
+              : role == HEIF_ROLE_AUDIO ? "audio"
+              : role == HEIF_ROLE_TEXT  ? "text"
+                                        : "meta",
+          track->id,
+          visual                        ? GST_STREAM_TYPE_VIDEO
+              : role == HEIF_ROLE_AUDIO ? GST_STREAM_TYPE_AUDIO
+              : role == HEIF_ROLE_TEXT  ? GST_STREAM_TYPE_TEXT
+                                        : GST_STREAM_TYPE_UNKNOWN);
   TrackStream *self = (TrackStream *) stream;
   g_autoptr (GError) cause = NULL;
 
-  if (!visual && !heif_is (track->handler, "soun")) {
+  if (!visual && role == HEIF_ROLE_PART) {
     heif_set_error (error, UNSUPPORTED,
         "track %u is of the kind '%s', which is not supported", track->id,
         HEIF_NAME (track->handler));
@@ -436,6 +464,8 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
     return NULL;
 
   stream->is_track = TRUE;
+  stream->flags = visual || role == HEIF_ROLE_AUDIO ? GST_STREAM_FLAG_NONE
+                                                    : GST_STREAM_FLAG_SPARSE;
   self->track = track;
   self->alpha = visual ? heif_track_alpha (session->file, track) : NULL;
   self->crops = crop != NULL;

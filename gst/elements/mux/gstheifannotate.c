@@ -6,10 +6,11 @@
 #include "gstheifimport.h"
 #include "gstheiflinks.h"
 #include "gstheifmuxtags.h"
+#include "gstheiftextinput.h"
 
 typedef struct
 {
-  HeifRegionItemWriter writer;
+  HeifAnnotationWriter writer;
   GstHeifDraft *draft;
   GstHeifFeed *feed;
   guint index; /* of the picture among those of its pad */
@@ -48,7 +49,8 @@ write_on (Annotator *self, const HeifItem *image, HeifAnnotations *annotations,
     return FALSE;
   heif_annotations_settle (
       annotations, (guint32) size.width, (guint32) size.height);
-  return heif_annotations_write (annotations, &self->writer, image, error);
+  return heif_annotations_write (
+      annotations, &self->writer, image, size, error);
 }
 
 /* Metas are for the frame as it came, and the item has been turned as tagged.
@@ -59,7 +61,7 @@ write_carried (Annotator *self, GError **error)
   GstHeifFeed *feed = self->feed;
   HeifTurn turn = gst_heif_tagged_turn (self->draft, feed);
 
-  self->writer.is_cover = feed->recorder != NULL;
+  self->writer.items.is_cover = feed->recorder != NULL;
   self->count = feed->items->len;
   for (self->index = 0; self->index < self->count; self->index++) {
     const HeifItem *image = feed->items->pdata[self->index];
@@ -106,7 +108,7 @@ write_shown (
     if (!measure (self, image, &size, error))
       return FALSE;
     gst_heif_add_region_of_mask_pad (feed, size, annotations);
-  } else if (self->writer.is_cover && feed->pad->origin.item == 0) {
+  } else if (self->writer.items.is_cover && feed->pad->origin.item == 0) {
     heif_annotations_merge (annotations, feed->cover_annotations);
   } else {
     gst_heif_cues_collect (&feed->cues, time, NULL, annotations);
@@ -125,10 +127,11 @@ write_for (Annotator *self, const GstHeifFeed *master, GError **error)
   gboolean is_for_all = feed->settings.of ||
       feed->settings.role == GST_HEIF_ROLE_MASK || is_timed (&feed->cues);
 
-  self->writer.is_cover = master->recorder != NULL;
+  self->writer.items.is_cover = master->recorder != NULL;
   self->count = master->items->len;
   self->index = 0;
-  if (self->writer.is_cover && feed->pad->origin.item == 0 && self->count == 0)
+  if (self->writer.items.is_cover && feed->pad->origin.item == 0 &&
+      self->count == 0)
     return TRUE;
   if (!is_for_all && primary)
     return write_shown (self, primary, HEIF_FOREVER, error);
@@ -167,7 +170,7 @@ write_streamed (Annotator *self, GError **error)
   for (guint i = 0; masters && i < masters->len; i++) {
     if (!write_for (self, masters->pdata[i], error))
       return FALSE;
-    has_track |= self->writer.is_cover;
+    has_track |= self->writer.items.is_cover;
   }
   if (masters && !has_track &&
       gst_heif_cues_drop_past (&feed->cues, GST_CLOCK_TIME_NONE) > 0)
@@ -182,8 +185,10 @@ gst_heif_annotate (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
 {
   g_autoptr (GHashTable) written =
       g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
-  Annotator self = { { draft->file, 0, resolve, written, FALSE }, draft, feed,
-    0, 0 };
+  Annotator self = { { { draft->file, 0, resolve, written, FALSE },
+                         gst_heif_text_form_of (&feed->settings),
+                         draft->alternatives },
+    draft, feed, 0, 0 };
 
   if (draft->settings.strip & HEIF_STRIP_ANNOTATIONS)
     return TRUE;

@@ -183,12 +183,16 @@ turn_image (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   return !tagged || !tagged->pad || turn_as_tagged (draft, feed, tagged, error);
 }
 
+/* Texts have theirs from gst_heif_text_input_dress(). */
 static gboolean
 join_groups (GstHeifDraft *draft, const GstHeifFeed *feed, GHashTable *groups,
     GError **error)
 {
   g_auto (GStrv) names =
-      g_strsplit (feed->settings.groups ? feed->settings.groups : "", ",", -1);
+      g_strsplit (feed->settings.groups && !gst_heif_feed_annotates (feed)
+              ? feed->settings.groups
+              : "",
+          ",", -1);
 
   for (guint n = 0; names[n]; n++) {
     const gchar *name = g_strstrip (names[n]);

@@ -4,7 +4,7 @@
 
 #include "elements/dec/gstheifmaskdecoder.h"
 #include "gstheifimport.h"
-#include "gstheifrecorder.h"
+#include "gstheiftextrecorder.h"
 
 static void
 free_feed (gpointer data)
@@ -17,6 +17,9 @@ free_feed (gpointer data)
   g_ptr_array_unref (feed->items);
   g_clear_pointer (&feed->held, gst_sample_unref);
   g_clear_pointer (&feed->recorder, gst_heif_recorder_free);
+  g_clear_pointer (&feed->texts, gst_heif_text_recorder_free);
+  g_clear_pointer (&feed->document, g_byte_array_unref);
+  g_clear_pointer (&feed->fonts, g_ptr_array_unref);
   gst_heif_cues_clear (&feed->cues);
   heif_annotations_free (feed->cover_annotations);
   g_free (feed);
@@ -40,6 +43,7 @@ gst_heif_draft_new (GstAggregator *element, const GstHeifMuxSettings *settings)
     .file = heif_file_new (&settings->limits),
     .feeds = g_ptr_array_new_with_free_func (free_feed),
     .turned = g_hash_table_new (NULL, NULL),
+    .alternatives = heif_alternatives_new (),
     .sources = gst_heif_sources_new (),
     .showings = g_hash_table_new_full (NULL, NULL, NULL, free_showing),
     .named_groups =
@@ -56,6 +60,7 @@ gst_heif_draft_free (GstHeifDraft *draft)
 {
   g_ptr_array_unref (draft->feeds);
   g_hash_table_unref (draft->sources);
+  g_hash_table_unref (draft->alternatives);
   g_hash_table_unref (draft->showings);
   g_hash_table_unref (draft->named_groups);
   gst_heif_mask_decoder_free (draft->file->mask_decoder);

@@ -11,6 +11,7 @@
 #include "format/heif-strip.h"
 #include "gstheifmuxpad.h"
 #include "gstheifstore.h"
+#include "stream/gstheifcaps.h"
 #include "stream/gstheifcues.h"
 #include "stream/gstheifturn.h"
 
@@ -53,6 +54,7 @@ typedef enum
 } GstHeifFeedKind;
 
 typedef struct _GstHeifRecorder GstHeifRecorder;
+typedef struct _GstHeifTextRecorder GstHeifTextRecorder;
 
 /* What one pad has brought. It outlives the pad's release. */
 typedef struct
@@ -65,6 +67,9 @@ typedef struct
   GPtrArray *items; /* HeifItem, one for each picture or piece of metadata */
   GstSample *held; /* the first frame, until it is known to be a still or not */
   GstHeifRecorder *recorder;
+  GstHeifTextRecorder *texts; /* which feeds the recorder */
+  GByteArray *document; /* a text file that has not ended yet */
+  GPtrArray *fonts; /* of its property */
   GstHeifCues cues;
   HeifAnnotations
       *cover_annotations; /* what it has on a sequence's first frame */
@@ -89,6 +94,7 @@ typedef struct
   GHashTable *sources; /* see gstheifimport.c */
   GHashTable *showings; /* HeifItem to GstHeifShowing */
   GHashTable *named_groups; /* by their names in the pads' property */
+  GHashTable *alternatives; /* see HeifAnnotationWriter */
   GHashTable *turned; /* the set of items that have got their tagged turn */
   guint32 last_id;
 } GstHeifDraft;
@@ -132,10 +138,21 @@ gst_heif_feed_is_visual (const GstHeifFeed *feed)
   return feed->kind <= GST_HEIF_FEED_IMAGE;
 }
 
+/* TTML is recorded as it comes, like sound. */
 static inline gboolean
 gst_heif_feed_annotates (const GstHeifFeed *feed)
 {
-  return feed->kind == GST_HEIF_FEED_TEXT || feed->kind == GST_HEIF_FEED_REGION;
+  return feed->kind == GST_HEIF_FEED_REGION ||
+      (feed->kind == GST_HEIF_FEED_TEXT &&
+          !gst_heif_mux_pad_has_caps (feed->pad, GST_HEIF_TTML_CAPS));
+}
+
+/* A text pad may also bring regions. */
+static inline gboolean
+gst_heif_feed_brings_texts (const GstHeifFeed *feed)
+{
+  return feed->kind == GST_HEIF_FEED_TEXT && gst_heif_feed_annotates (feed) &&
+      !gst_heif_mux_pad_has_caps (feed->pad, GST_HEIF_REGIONS_CAPS);
 }
 
 /* Thumbnails, alpha, depth and masks. */

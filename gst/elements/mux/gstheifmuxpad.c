@@ -2,6 +2,8 @@
 
 #include "gstheifmuxpad.h"
 
+#include "stream/gstheifmember.h"
+
 #define LEFT_SETTINGS "gst-heif-settings-of-"
 
 enum
@@ -21,6 +23,16 @@ enum
   PROP_BASE,
   PROP_COLORIMETRY,
   PROP_LABEL,
+  PROP_LANGUAGE,
+  PROP_FONT,
+  PROP_COMPRESS_FONT,
+  PROP_FONT_SIZE,
+  PROP_DIRECTION,
+  PROP_WRITING_MODE,
+  PROP_ENCODING,
+  PROP_DRAFT_LAYOUT,
+  PROP_TEXT_FORMAT,
+  N_PROPERTIES,
 };
 
 G_DEFINE_TYPE (GstHeifMuxPad, gst_heif_mux_pad, GST_TYPE_AGGREGATOR_PAD);
@@ -45,27 +57,79 @@ static const GEnumValue layouts[] = {
   { 0, NULL, NULL },
 };
 
-static const gsize string_offsets[] = {
+const GEnumValue gst_heif_directions[] = {
+  { 0, "As the text has it", "auto" },
+  { 1, "Left to right", "ltr" },
+  { 2, "Right to left", "rtl" },
+  { 0, NULL, NULL },
+};
+
+const GEnumValue gst_heif_writing_modes[] = {
+  { 0, "As the text has it", "auto" },
+  { 1, "Lines from left to right", "lrtb" },
+  { 2, "Lines from right to left", "rltb" },
+  { 3, "Columns, the first on the right", "tbrl" },
+  { 4, "Columns, the first on the left", "tblr" },
+  { 0, NULL, NULL },
+};
+
+const GEnumValue gst_heif_encodings[] = {
+  { 0, "None", "none" },
+  { 1, "gzip", "gzip" },
+  { 2, "Deflate in a zlib wrapper", "deflate" },
+  { 3, "Brotli", "br" },
+  { 0, NULL, NULL },
+};
+
+const GEnumValue gst_heif_text_formats[] = {
+  { 0, "That of the source; wvtt for WebVTT, and else tx3g", "auto" },
+  { 1, "3GPP timed text", "tx3g" },
+  { 2, "WebVTT", "wvtt" },
+  { 0, NULL, NULL },
+};
+
+static const glong offsets[N_PROPERTIES] = {
+  [PROP_ROLE] = offsetof (GstHeifPadSettings, role),
   [PROP_OF] = offsetof (GstHeifPadSettings, of),
+  [PROP_PRIMARY] = offsetof (GstHeifPadSettings, primary),
+  [PROP_HIDDEN] = offsetof (GstHeifPadSettings, hidden),
+  [PROP_PREMULTIPLIED] = offsetof (GstHeifPadSettings, premultiplied),
+  [PROP_LAYOUT] = offsetof (GstHeifPadSettings, layout),
+  [PROP_COLUMNS] = offsetof (GstHeifPadSettings, columns),
+  [PROP_X] = offsetof (GstHeifPadSettings, x),
+  [PROP_Y] = offsetof (GstHeifPadSettings, y),
+  [PROP_WIDTH] = offsetof (GstHeifPadSettings, width),
+  [PROP_HEIGHT] = offsetof (GstHeifPadSettings, height),
   [PROP_GROUPS] = offsetof (GstHeifPadSettings, groups),
   [PROP_BASE] = offsetof (GstHeifPadSettings, base),
   [PROP_COLORIMETRY] = offsetof (GstHeifPadSettings, colorimetry),
   [PROP_LABEL] = offsetof (GstHeifPadSettings, label),
+  [PROP_LANGUAGE] = offsetof (GstHeifPadSettings, language),
+  [PROP_FONT] = offsetof (GstHeifPadSettings, font),
+  [PROP_COMPRESS_FONT] = offsetof (GstHeifPadSettings, compress_font),
+  [PROP_FONT_SIZE] = offsetof (GstHeifPadSettings, font_size),
+  [PROP_DIRECTION] = offsetof (GstHeifPadSettings, direction),
+  [PROP_WRITING_MODE] = offsetof (GstHeifPadSettings, writing_mode),
+  [PROP_ENCODING] = offsetof (GstHeifPadSettings, encoding),
+  [PROP_DRAFT_LAYOUT] = offsetof (GstHeifPadSettings, draft_layout),
+  [PROP_TEXT_FORMAT] = offsetof (GstHeifPadSettings, text_format),
 };
+
+static GParamSpec *specs[N_PROPERTIES];
 
 /* NULL for a property that is no string. */
 static gchar **
 string_of (GstHeifPadSettings *settings, guint id)
 {
-  return string_offsets[id] > 0
-      ? G_STRUCT_MEMBER_P (settings, string_offsets[id])
+  return G_IS_PARAM_SPEC_STRING (specs[id])
+      ? G_STRUCT_MEMBER_P (settings, offsets[id])
       : NULL;
 }
 
 void
 gst_heif_pad_settings_clear (GstHeifPadSettings *settings)
 {
-  for (guint id = 0; id < G_N_ELEMENTS (string_offsets); id++) {
+  for (guint id = 1; id < N_PROPERTIES; id++) {
     if (string_of (settings, id))
       g_free (*string_of (settings, id));
   }
@@ -77,7 +141,7 @@ gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad)
 {
   GST_OBJECT_LOCK (pad);
   GstHeifPadSettings copy = pad->settings;
-  for (guint id = 0; id < G_N_ELEMENTS (string_offsets); id++) {
+  for (guint id = 1; id < N_PROPERTIES; id++) {
     if (string_of (&copy, id))
       *string_of (&copy, id) = g_strdup (*string_of (&copy, id));
   }
@@ -151,45 +215,7 @@ set_property (GObject *object, guint id, const GValue *value,
 
   GST_OBJECT_LOCK (object);
   settings->placed |= id == PROP_X || id == PROP_Y;
-  switch (id) {
-    case PROP_ROLE:
-      settings->role = (GstHeifRole) g_value_get_enum (value);
-      break;
-    case PROP_LAYOUT:
-      settings->layout = (GstHeifLayout) g_value_get_enum (value);
-      break;
-    case PROP_PRIMARY:
-      settings->primary = g_value_get_boolean (value);
-      break;
-    case PROP_HIDDEN:
-      settings->hidden = g_value_get_boolean (value);
-      break;
-    case PROP_PREMULTIPLIED:
-      settings->premultiplied = g_value_get_boolean (value);
-      break;
-    case PROP_COLUMNS:
-      settings->columns = g_value_get_uint (value);
-      break;
-    case PROP_X:
-      settings->x = g_value_get_int (value);
-      break;
-    case PROP_Y:
-      settings->y = g_value_get_int (value);
-      break;
-    case PROP_WIDTH:
-      settings->width = g_value_get_uint (value);
-      break;
-    case PROP_HEIGHT:
-      settings->height = g_value_get_uint (value);
-      break;
-    default:
-      g_free (*string_of (settings, id));
-      *string_of (settings, id) =
-          g_value_get_string (value) && *g_value_get_string (value)
-          ? g_value_dup_string (value)
-          : NULL;
-      break;
-  }
+  gst_heif_member_set (G_STRUCT_MEMBER_P (settings, offsets[id]), value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -197,44 +223,10 @@ static void
 get_property (
     GObject *object, guint id, GValue *value, G_GNUC_UNUSED GParamSpec *spec)
 {
-  GstHeifPadSettings *settings = &GST_HEIF_MUX_PAD (object)->settings;
-
   GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_ROLE:
-      g_value_set_enum (value, (gint) settings->role);
-      break;
-    case PROP_LAYOUT:
-      g_value_set_enum (value, (gint) settings->layout);
-      break;
-    case PROP_PRIMARY:
-      g_value_set_boolean (value, settings->primary);
-      break;
-    case PROP_HIDDEN:
-      g_value_set_boolean (value, settings->hidden);
-      break;
-    case PROP_PREMULTIPLIED:
-      g_value_set_boolean (value, settings->premultiplied);
-      break;
-    case PROP_COLUMNS:
-      g_value_set_uint (value, settings->columns);
-      break;
-    case PROP_X:
-      g_value_set_int (value, settings->x);
-      break;
-    case PROP_Y:
-      g_value_set_int (value, settings->y);
-      break;
-    case PROP_WIDTH:
-      g_value_set_uint (value, settings->width);
-      break;
-    case PROP_HEIGHT:
-      g_value_set_uint (value, settings->height);
-      break;
-    default:
-      g_value_set_string (value, *string_of (settings, id));
-      break;
-  }
+  gst_heif_member_get (
+      G_STRUCT_MEMBER_P (&GST_HEIF_MUX_PAD (object)->settings, offsets[id]),
+      value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -251,7 +243,7 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
-  GParamSpec *specs[] = {
+  GParamSpec *made[N_PROPERTIES] = {
     [PROP_ROLE] =
         g_param_spec_enum ("role", "Role", "What the pictures are for",
             g_enum_register_static ("GstHeifMuxRole", roles),
@@ -305,12 +297,49 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
         "Replaces the colorimetry in the caps of a coded stream", NULL, flags),
     [PROP_LABEL] = g_param_spec_string ("label", "Label",
         "On a mask pad: the label of its region", NULL, flags),
+    [PROP_LANGUAGE] = g_param_spec_string ("language", "Language",
+        "Language of the texts or the track, as a tag such as en or pt-BR",
+        NULL, flags),
+    [PROP_FONT] = g_param_spec_string ("font", "Font",
+        "TTF, OTF, TTC, WOFF or WOFF2 file to embed for the texts", NULL,
+        flags),
+    [PROP_COMPRESS_FONT] =
+        g_param_spec_boolean ("compress-font", "Compress font",
+            "Compress the tables of fonts after ISO/IEC 14496-18, which only "
+            "this plugin reads",
+            FALSE, flags),
+    [PROP_FONT_SIZE] = g_param_spec_double ("font-size", "Font size",
+        "Size of the texts in per cent of the picture's height (0: to fit "
+        "their box)",
+        0, 100, 0, flags),
+    [PROP_DIRECTION] = g_param_spec_enum ("text-direction", "Text direction",
+        "Direction of the paragraphs",
+        g_enum_register_static ("GstHeifTextDirection", gst_heif_directions), 0,
+        flags),
+    [PROP_WRITING_MODE] = g_param_spec_enum ("writing-mode", "Writing mode",
+        "Whether texts run in lines or in columns",
+        g_enum_register_static ("GstHeifWritingMode", gst_heif_writing_modes),
+        0, flags),
+    [PROP_ENCODING] = g_param_spec_enum ("encoding", "Encoding",
+        "Compression of text and font items. Some readers refuse a file that "
+        "has any",
+        g_enum_register_static ("GstHeifContentEncoding", gst_heif_encodings),
+        0, flags),
+    [PROP_DRAFT_LAYOUT] = g_param_spec_boolean ("draft-layout", "Draft layout",
+        "Write the layout of text items in its draft form, without font size "
+        "and direction",
+        FALSE, flags),
+    [PROP_TEXT_FORMAT] = g_param_spec_enum ("text-format", "Text format",
+        "Format of the track that timed text becomes",
+        g_enum_register_static ("GstHeifTextFormat", gst_heif_text_formats), 0,
+        flags),
   };
 
   object_class->set_property = set_property;
   object_class->get_property = get_property;
   object_class->finalize = finalize;
-  g_object_class_install_properties (object_class, G_N_ELEMENTS (specs), specs);
+  memcpy (specs, made, sizeof specs);
+  g_object_class_install_properties (object_class, N_PROPERTIES, specs);
 }
 
 static GstPadLinkReturn

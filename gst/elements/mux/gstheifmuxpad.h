@@ -42,7 +42,28 @@ typedef struct
   gchar *base;
   gchar *colorimetry;
   gchar *label;
+  gchar *language;
+  gchar *font;
+  gboolean compress_font;
+  gdouble font_size;
+  gint direction; /* these four: see gst_heif_pad_word() */
+  gint writing_mode;
+  gint encoding;
+  gint text_format;
+  gboolean draft_layout;
 } GstHeifPadSettings;
+
+extern const GEnumValue gst_heif_directions[];
+extern const GEnumValue gst_heif_writing_modes[];
+extern const GEnumValue gst_heif_encodings[];
+extern const GEnumValue gst_heif_text_formats[];
+
+/* What a file calls @value of one of those; NULL for the default. */
+static inline const gchar *
+gst_heif_pad_word (const GEnumValue *values, gint value)
+{
+  return value > 0 ? values[value].value_nick : NULL;
+}
 
 void gst_heif_pad_settings_clear (GstHeifPadSettings *settings);
 
@@ -61,6 +82,13 @@ struct _GstHeifMuxPad
   GstTagList *tags;
   GstHeifOrigin origin;
 };
+
+static inline gboolean
+gst_heif_mux_pad_has_caps (const GstHeifMuxPad *pad, const gchar *name)
+{
+  return pad->caps &&
+      gst_structure_has_name (gst_caps_get_structure (pad->caps, 0), name);
+}
 
 GstHeifPadSettings gst_heif_mux_pad_copy_settings (GstHeifMuxPad *pad);
 

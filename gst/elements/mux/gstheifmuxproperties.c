@@ -4,6 +4,7 @@
 
 #include "elements/gstheifelements.h"
 #include "elements/gstheiflimits.h"
+#include "stream/gstheifmember.h"
 
 #define OPAQUE_BLACK 0xff000000
 
@@ -24,6 +25,25 @@ enum
   PROP_CANVAS_HEIGHT,
   PROP_CANVAS_COLOR,
   PROP_FIRST_LIMIT,
+};
+
+#define SETTING(name) offsetof (GstHeifMuxProperties, settings.name)
+
+static const glong offsets[PROP_FIRST_LIMIT] = {
+  [PROP_TRACK_TYPE] = SETTING (track_type),
+  [PROP_FRAGMENT_DURATION] = SETTING (fragment_duration),
+  [PROP_LOOP_COUNT] = SETTING (loop_count),
+  [PROP_PROGRESSIVE] = SETTING (progressive),
+  [PROP_VIDEO_DIRECTION] = SETTING (direction),
+  [PROP_CROP] = offsetof (GstHeifMuxProperties, crop),
+  [PROP_STRIP] = SETTING (strip),
+  [PROP_REGION_MOTION] = SETTING (region_motion),
+  [PROP_REGION_TOLERANCE] = SETTING (region_tolerance),
+  [PROP_REGION_TRACK] = SETTING (region_track),
+  [PROP_DERIVE_REGIONS] = SETTING (derive_regions),
+  [PROP_CANVAS_WIDTH] = SETTING (canvas_width),
+  [PROP_CANVAS_HEIGHT] = SETTING (canvas_height),
+  [PROP_CANVAS_COLOR] = SETTING (canvas_color),
 };
 
 static const GEnumValue track_types[] = {
@@ -146,113 +166,22 @@ void
 gst_heif_mux_properties_set (
     GstHeifMuxProperties *properties, guint id, const GValue *value)
 {
-  GstHeifMuxSettings *settings = &properties->settings;
-
-  switch (id) {
-    case PROP_TRACK_TYPE:
-      settings->track_type = (GstHeifTrackType) g_value_get_enum (value);
-      break;
-    case PROP_FRAGMENT_DURATION:
-      settings->fragment_duration = g_value_get_uint (value);
-      break;
-    case PROP_LOOP_COUNT:
-      settings->loop_count = g_value_get_int (value);
-      break;
-    case PROP_PROGRESSIVE:
-      settings->progressive = g_value_get_boolean (value);
-      break;
-    case PROP_VIDEO_DIRECTION:
-      settings->direction =
-          (GstVideoOrientationMethod) g_value_get_enum (value);
-      break;
-    case PROP_STRIP:
-      settings->strip = (HeifStrip) g_value_get_flags (value);
-      break;
-    case PROP_REGION_MOTION:
-      settings->region_motion = (HeifMotion) g_value_get_enum (value);
-      break;
-    case PROP_REGION_TOLERANCE:
-      settings->region_tolerance = g_value_get_double (value);
-      break;
-    case PROP_REGION_TRACK:
-      settings->region_track = g_value_get_boolean (value);
-      break;
-    case PROP_DERIVE_REGIONS:
-      settings->derive_regions = g_value_get_boolean (value);
-      break;
-    case PROP_CANVAS_WIDTH:
-      settings->canvas_width = g_value_get_uint (value);
-      break;
-    case PROP_CANVAS_HEIGHT:
-      settings->canvas_height = g_value_get_uint (value);
-      break;
-    case PROP_CANVAS_COLOR:
-      settings->canvas_color = g_value_get_uint (value);
-      break;
-    case PROP_CROP:
-      g_free (properties->crop);
-      properties->crop = g_value_dup_string (value);
-      break;
-    default:
-      settings->limits.value[id - PROP_FIRST_LIMIT] =
-          g_value_get_uint64 (value);
-      break;
-  }
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_set (G_STRUCT_MEMBER_P (properties, offsets[id]), value);
+  else
+    properties->settings.limits.value[id - PROP_FIRST_LIMIT] =
+        g_value_get_uint64 (value);
 }
 
 void
 gst_heif_mux_properties_get (
     const GstHeifMuxProperties *properties, guint id, GValue *value)
 {
-  const GstHeifMuxSettings *settings = &properties->settings;
-
-  switch (id) {
-    case PROP_TRACK_TYPE:
-      g_value_set_enum (value, (gint) settings->track_type);
-      break;
-    case PROP_FRAGMENT_DURATION:
-      g_value_set_uint (value, settings->fragment_duration);
-      break;
-    case PROP_LOOP_COUNT:
-      g_value_set_int (value, settings->loop_count);
-      break;
-    case PROP_PROGRESSIVE:
-      g_value_set_boolean (value, settings->progressive);
-      break;
-    case PROP_VIDEO_DIRECTION:
-      g_value_set_enum (value, (gint) settings->direction);
-      break;
-    case PROP_STRIP:
-      g_value_set_flags (value, settings->strip);
-      break;
-    case PROP_REGION_MOTION:
-      g_value_set_enum (value, (gint) settings->region_motion);
-      break;
-    case PROP_REGION_TOLERANCE:
-      g_value_set_double (value, settings->region_tolerance);
-      break;
-    case PROP_REGION_TRACK:
-      g_value_set_boolean (value, settings->region_track);
-      break;
-    case PROP_DERIVE_REGIONS:
-      g_value_set_boolean (value, settings->derive_regions);
-      break;
-    case PROP_CANVAS_WIDTH:
-      g_value_set_uint (value, settings->canvas_width);
-      break;
-    case PROP_CANVAS_HEIGHT:
-      g_value_set_uint (value, settings->canvas_height);
-      break;
-    case PROP_CANVAS_COLOR:
-      g_value_set_uint (value, settings->canvas_color);
-      break;
-    case PROP_CROP:
-      g_value_set_string (value, properties->crop);
-      break;
-    default:
-      g_value_set_uint64 (value, settings->limits.value[id - PROP_FIRST_LIMIT]);
-      break;
-  }
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_get (G_STRUCT_MEMBER_P (properties, offsets[id]), value);
+  else
+    g_value_set_uint64 (
+        value, properties->settings.limits.value[id - PROP_FIRST_LIMIT]);
 }
 
 gboolean

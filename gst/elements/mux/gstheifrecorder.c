@@ -6,6 +6,7 @@
 #include "format/heif-timeline.h"
 #include "format/heif-track-picture.h"
 #include "gstheifaudioentry.h"
+#include "gstheifdataentry.h"
 #include "gstheifimport.h"
 #include "gstheifrecorderprivate.h"
 #include "stream/gstheifbytes.h"
@@ -225,6 +226,8 @@ add_entry (GstHeifRecorder *recorder, GstSample *sample, GError **error)
         "the format changes more often than the limit of %d times",
         HEIF_MAX_SAMPLE_ENTRIES);
 
+  if (recorder->feed->kind > GST_HEIF_FEED_AUDIO)
+    return gst_heif_add_data_entry (track, caps, error);
   if (!heif_track_is_visual (track)) {
     const HeifSampleEntry *entry =
         track->entries->len == 0 || heif_track_pcm_frame_size (track) == 0
@@ -318,6 +321,17 @@ static GstHeifRun *
 last_run (const GstHeifRecorder *recorder)
 {
   return &g_array_index (recorder->runs, GstHeifRun, recorder->runs->len - 1);
+}
+
+void
+gst_heif_recorder_extend (GstHeifRecorder *recorder, gint64 time)
+{
+  HeifTrack *track = recorder->track;
+  GstHeifRun *run = last_run (recorder);
+
+  run->shown_to = MAX (run->shown_to, time);
+  track->end_cts = track->end_dts = MAX (
+      track->end_dts, gst_heif_ticks (time, track->timescale) + run->offset);
 }
 
 static gboolean
@@ -432,7 +446,7 @@ add_sample (GstHeifRecorder *recorder, const GstSegment *segment,
       (timing.shown_to <= (gint64) segment->base || timing.pts >= run->stop);
   gboolean hidden =
       outside || GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DECODE_ONLY);
-  gboolean sync = !heif_track_is_visual (track) ||
+  gboolean sync = recorder->feed->kind == GST_HEIF_FEED_AUDIO ||
       !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
   guint64 place = 0;
 

@@ -17,6 +17,9 @@ void gst_heif_recorder_free (GstHeifRecorder *recorder);
 gboolean gst_heif_recorder_add (
     GstHeifRecorder *recorder, GstSample *sample, GError **error);
 
+/* Makes the latest sample last until the running time @time. */
+void gst_heif_recorder_extend (GstHeifRecorder *recorder, gint64 time);
+
 HeifTrack *gst_heif_recorder_track (const GstHeifRecorder *recorder);
 
 /* The running times at which the first sample was decoded (G_MAXINT64 before

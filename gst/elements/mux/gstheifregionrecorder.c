@@ -79,7 +79,8 @@ gst_heif_region_recorder_horizon (const GstHeifRegionRecorder *self)
 static gboolean
 takes_from (const GstHeifRegionRecorder *self, const GstHeifFeed *feed)
 {
-  return gst_heif_feed_annotates (feed) && feed->pad->origin.item == 0 &&
+  return gst_heif_feed_annotates (feed) && !gst_heif_feed_brings_texts (feed) &&
+      feed->pad->origin.item == 0 &&
       gst_heif_feed_belongs_to (self->draft, feed, self->feed);
 }
 
@@ -126,6 +127,27 @@ add_streamed (GstHeifRegionRecorder *self, const Frame *frame,
   }
 }
 
+/* The texts that frames carry go on the cover, unless they are those of a
+ * track. */
+static void
+leave_timed_texts (const GstHeifRegionRecorder *self, HeifAnnotations *carried)
+{
+  gboolean has_pad = FALSE;
+
+  if (carried->texts->len == 0 ||
+      (!self->has_begun && self->feed->pad->origin.track == 0))
+    return;
+  for (guint i = 0; i < self->draft->feeds->len; i++)
+    has_pad |= gst_heif_feed_brings_texts (self->draft->feeds->pdata[i]);
+  if (!has_pad && !(self->draft->settings.strip & HEIF_STRIP_ANNOTATIONS))
+    heif_warn (self->draft->file->warnings,
+        "The texts on the frames of %s are left out: timed text is recorded "
+        "from a text pad",
+        self->feed->name);
+  g_hash_table_remove_all (carried->known_texts);
+  g_ptr_array_set_size (carried->texts, 0);
+}
+
 static HeifAnnotations *
 gather (GstHeifRegionRecorder *self, Frame *frame)
 {
@@ -133,6 +155,8 @@ gather (GstHeifRegionRecorder *self, Frame *frame)
   g_autoptr (HeifAnnotations) annotations = heif_annotations_new ();
 
   add_streamed (self, frame, annotations);
+  if (frame->carried)
+    leave_timed_texts (self, frame->carried);
   if (!self->has_begun && frame->carried)
     heif_annotations_merge (self->feed->cover_annotations, frame->carried);
   if ((!frame->carried && annotations->regions->len == 0) ||
@@ -333,12 +357,7 @@ expects_regions (const GstHeifRegionRecorder *self)
        draft->settings.fragment_duration > 0 && i < draft->feeds->len; i++) {
     const GstHeifFeed *feed = draft->feeds->pdata[i];
 
-    expects |= takes_from (self, feed) &&
-        (feed->kind == GST_HEIF_FEED_REGION ||
-            (feed->pad->caps &&
-                gst_structure_has_name (
-                    gst_caps_get_structure (feed->pad->caps, 0),
-                    GST_HEIF_REGIONS_CAPS)));
+    expects |= takes_from (self, feed);
   }
   return expects && !(draft->settings.strip & HEIF_STRIP_ANNOTATIONS);
 }

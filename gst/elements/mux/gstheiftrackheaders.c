@@ -216,15 +216,28 @@ static void
 set_language (const GstHeifRecorder *recorder)
 {
   const GstTagList *tags = recorder->feed->pad->tags;
-  const gchar *code = NULL;
+  HeifTrack *track = recorder->track;
+  g_autofree gchar *own = g_steal_pointer (&track->language_tag);
+  const gchar *tag = recorder->feed->settings.language
+      ? recorder->feed->settings.language
+      : own;
 
-  if (tags &&
-      gst_tag_list_peek_string_index (tags, GST_TAG_LANGUAGE_CODE, 0, &code) &&
-      strlen (code) != 3)
-    code = gst_tag_get_language_code_iso_639_2T (code);
-  if (code)
-    g_strlcpy (
-        recorder->track->language, code, sizeof recorder->track->language);
+  if (!tag &&
+      !(tags &&
+          gst_tag_list_peek_string_index (
+              tags, GST_TAG_LANGUAGE_CODE, 0, &tag)))
+    return;
+  g_autofree gchar *primary =
+      g_ascii_strdown (tag, (gssize) strcspn (tag, "-_"));
+  const gchar *code = strlen (primary) == 3
+      ? primary
+      : gst_tag_get_language_code_iso_639_2T (primary);
+  if (code && strspn (code, G_CSET_a_2_z) == 3)
+    g_strlcpy (track->language, code, sizeof track->language);
+  /* 'mdhd' has no room for a region or a script. */
+  if (strchr (tag, '-') || !track->language[0] ||
+      (recorder->feed->texts && strlen (tag) == 2))
+    track->language_tag = g_strdup (tag);
 }
 
 static gboolean
@@ -301,7 +314,10 @@ static void
 add_loop (const GstHeifRecorder *recorder, guint64 longest)
 {
   const HeifFile *file = recorder->draft->file;
-  const GstHeifOrigin *origin = &recorder->feed->pad->origin;
+  const GstHeifFeed *main =
+      recorder->feed->texts ? gst_heif_draft_main_feed (recorder->draft) : NULL;
+  const GstHeifOrigin *origin =
+      &(main && main->pad ? main : recorder->feed)->pad->origin;
   gint count = recorder->draft->settings.loop_count;
   HeifTrack *track = recorder->track;
   guint64 period = count == GST_HEIF_LOOP_AS_SOURCE

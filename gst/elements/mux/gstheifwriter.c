@@ -3,9 +3,11 @@
 #include "gstheifwriter.h"
 
 #include "format/heif-jpeg.h"
+#include "format/heif-timeline.h"
 #include "gstheifassemble.h"
 #include "gstheifimport.h"
-#include "gstheifrecorder.h"
+#include "gstheiftextinput.h"
+#include "gstheiftextrecorder.h"
 #include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
@@ -162,6 +164,15 @@ settle_held_frames (GstHeifWriter *writer, gboolean all_ended, GError **error)
   return TRUE;
 }
 
+static gboolean
+record_texts (
+    GstHeifWriter *writer, gint64 time, GstHeifTextsStage stage, GError **error)
+{
+  return gst_heif_text_input_settle (writer->draft, error) &&
+      gst_heif_record_texts (writer->draft, time, stage, gst_heif_emitter_keep,
+          &writer->emitter, error);
+}
+
 /* @at_key_frame is a feed whose next frame is one, or NULL. */
 static gboolean
 flush_annotations (GstHeifWriter *writer, gboolean all_ended,
@@ -175,7 +186,8 @@ flush_annotations (GstHeifWriter *writer, gboolean all_ended,
             feed->recorder, all_ended || feed == at_key_frame, error))
       return FALSE;
   }
-  return TRUE;
+  return record_texts (writer, writer->fragment_start,
+      all_ended ? GST_HEIF_TEXTS_END : GST_HEIF_TEXTS_END_FRAGMENT, error);
 }
 
 static gboolean
@@ -189,8 +201,10 @@ complete_headers (GstHeifWriter *writer, gboolean all_ended, GError **error)
   draft->file->fragmented =
       draft->settings.fragment_duration > 0 && draft->file->tracks->len > 0;
   writer->has_headers = TRUE;
-  return gst_heif_describe_tracks (draft, error) &&
-      gst_heif_assemble (draft, error);
+  if (!gst_heif_describe_tracks (draft, error))
+    return FALSE;
+  gst_heif_relate_text_tracks (draft);
+  return gst_heif_assemble (draft, error);
 }
 
 static gboolean
@@ -267,25 +281,9 @@ add_to_track (
   if (!feed->recorder && !start_recording (writer, feed, error))
     return FALSE;
   return end_fragment_before (writer, feed, sample, error) &&
+      record_texts (writer, gst_heif_recorder_time_of (feed->recorder, sample),
+          GST_HEIF_TEXTS_GO_ON, error) &&
       gst_heif_recorder_add (feed->recorder, sample, error);
-}
-
-static void
-place_texts (const GstHeifPadSettings *settings, HeifAnnotations *annotations)
-{
-  for (guint i = 0;
-       (settings->placed || settings->width > 0 || settings->height > 0) &&
-       i < annotations->texts->len;
-       i++) {
-    HeifText *text = annotations->texts->pdata[i];
-
-    text->placed = TRUE;
-    text->space_width = text->space_height = 0;
-    text->x = settings->x;
-    text->y = settings->y;
-    text->width = settings->width;
-    text->height = settings->height;
-  }
 }
 
 static gboolean
@@ -297,8 +295,13 @@ add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
   g_autoptr (GError) cause = NULL;
   guint count = feed->cues.queue.length;
 
-  /* Nothing is left that they could show on. */
-  if (!feed->settings.of && main && main->recorder &&
+  /* Nothing is left that they could show on. One text stays, to be warned of.
+   */
+  if (!feed->settings.of &&
+      !(feed->texts &&
+          (count == 0 ||
+              ((const GstHeifCue *) feed->cues.queue.tail->data)->shown)) &&
+      main && main->recorder &&
       (main->complete || gst_aggregator_pad_is_eos (&main->pad->parent)) &&
       gst_heif_decode_time (segment, buffer) >
           gst_heif_recorder_horizon (main->recorder))
@@ -311,10 +314,11 @@ add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
           &feed->cues, segment, feed->pad->caps, buffer, &cause))
     heif_warn (draft->file->warnings, "An annotation on %s is left out: %s",
         feed->name, cause->message);
-  if (feed->cues.queue.length > count)
-    place_texts (&feed->settings,
-        ((GstHeifCue *) feed->cues.queue.tail->data)->annotations);
-  return TRUE;
+  return (feed->cues.queue.length == count ||
+             gst_heif_text_input_dress (draft, feed, error)) &&
+      (gst_heif_feed_is_visual (draft->feeds->pdata[0]) ||
+          record_texts (writer, (gint64) MIN (feed->cues.reached, HEIF_FOREVER),
+              GST_HEIF_TEXTS_GO_ON, error));
 }
 
 /* JPEG frames may each have metadata of their own. */
@@ -344,6 +348,8 @@ dispatch (
   GstCaps *caps = feed->pad->caps;
   GstSegment segment = feed->pad->parent.segment;
 
+  if (gst_heif_text_input_is_file (feed))
+    return gst_heif_text_input_append (writer->draft, feed, buffer, error);
   if (!caps)
     return heif_fail (error, MALFORMED, "the stream has no caps");
   if (segment.format != GST_FORMAT_TIME)

@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The element heifrender, for its subclass. */
+
+#pragma once
+
+#include "gstheifoutlet.h"
+#include "gstheifpainter.h"
+#include "gstheifsync.h"
+
+typedef struct
+{
+  GstElement parent;
+  GstPad *sinkpad;
+  GstPad *srcpad;
+  GstHeifSync sync;
+  GstHeifLook look; /* under the object lock */
+  gboolean
+      follows_player; /* it draws only the stream that a player has chosen */
+
+  GstHeifOutlet outlet;
+  GstSegment segment;
+  gboolean knows_liveness;
+  gboolean is_live;
+  GstClockTime upstream_latency;
+  GstHeifPainter *painter;
+  GPtrArray *warnings; /* each is posted once */
+  guint warnings_posted;
+} GstHeifRender;
+
+typedef struct
+{
+  GstElementClass parent;
+} GstHeifRenderClass;
+
+GType gst_heif_render_get_type (void);
+#define GST_HEIF_RENDER(object) \
+  G_TYPE_CHECK_INSTANCE_CAST (  \
+      object, gst_heif_render_get_type (), GstHeifRender)
+
+GType gst_heif_subtitle_overlay_get_type (void);
