@@ -44,6 +44,8 @@ suites = {
   'corpus': ['dav1d', 'avcodec'],
   'editing': ['json'],
   'encoding': ['json', 'dav1d', 'avcodec'],
+  'fontcoding': [],
+  'fonts': ['json', 'pango'],
   'items': [],
   'muxing': ['avcodec'],
   'pictures': ['avcodec'],
@@ -59,6 +61,8 @@ suites = {
   'seeking': [],
   'sequences': ['dav1d', 'avcodec'],
   'streaming': [],
+  'subtitles': ['json', 'pango'],
+  'texts': ['json', 'pango'],
 }
 
 foreach name, needs : suites
@@ -73,7 +77,8 @@ foreach name, needs : suites
   endif
   if possible
     test(name,
-      executable(name, 'check' / name + '.c', link_with: support, dependencies: test_deps),
+      executable(name, 'check' / name + '.c', link_with: support,
+        dependencies: [test_deps, name == 'fontcoding' ? format_dep : []]),
       env: env,
       depends: plugins,
       timeout: 900,

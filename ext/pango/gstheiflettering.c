@@ -148,14 +148,17 @@ trace_run (
   guint first_rule = tracing->pieces->len;
   PangoRectangle ink;
   PangoRectangle logical;
+  PangoRectangle own;
 
   if (!run || run->glyphs->num_glyphs == 0 || !run->item->analysis.font)
     return;
   pango_layout_iter_get_run_extents (iter, &ink, &logical);
+  /* The run's own baseline leaves out how a column centres it. */
+  pango_glyph_string_extents (
+      run->glyphs, run->item->analysis.font, NULL, &own);
   Piece piece = { NULL, tracing->lettering->color | 0xff000000, 0,
     edges_of (logical, shift),
-    pango_units_to_double (pango_layout_iter_get_run_baseline (iter)) + shift,
-    NULL };
+    pango_units_to_double (logical.y - own.y) + shift, NULL };
   if (piece.box.top >= tracing->lettering->clip.bottom ||
       piece.box.bottom <= tracing->lettering->clip.top)
     return;

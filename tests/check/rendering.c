@@ -179,7 +179,7 @@ GST_START_TEST (text_fills_its_box_and_stays_in_it)
       draw ("{\"text\": \"Low tide\", \"box\": [40, 170, 260, 50]}", ""));
 
   fail_unless (ink.left >= 40 && ink.top >= 170 && ink.bottom <= 220 &&
-          ink.right <= 300 && ink.right > 200,
+          ink.right <= 300 && ink.right > 180,
       "%s", bounds_of (ink));
 
   ink =

@@ -17,6 +17,8 @@ typedef struct
   HeifFraming framing; /* that of the property crop */
   gint64 from; /* what is left to play */
   gint64 to;
+  GPtrArray *texts; /* of the moment, still to be pushed */
+  HeifMoment moment;
 } CueStream;
 
 static GstFlowReturn
@@ -44,21 +46,6 @@ push_regions (
       annotations->regions->len > 0 ? caps : self->stream.caps, moment);
 }
 
-static GstFlowReturn
-push_texts (CueStream *self, GPtrArray *texts, const HeifMoment *moment)
-{
-  GstFlowReturn flow = GST_FLOW_OK;
-
-  while (texts->len > 0 && flow == GST_FLOW_OK) {
-    GstBuffer *buffer = gst_heif_text_pad_buffer (&self->stream, texts);
-
-    g_ptr_array_remove_range (
-        texts, 0, gst_heif_text_pad_is_raw (&self->stream) ? texts->len : 1);
-    flow = push (self, buffer, self->stream.caps, moment);
-  }
-  return flow;
-}
-
 /* A stream must not wait for a fragment while others have something to give. */
 static gint64
 position_after (const CueStream *self, const HeifMoment *moment)
@@ -72,6 +59,23 @@ position_after (const CueStream *self, const HeifMoment *moment)
       : moment->start;
 }
 
+/* One buffer at a time, since a muxer takes the next only once the other
+ * streams have caught up. */
+static GstFlowReturn
+push_text (CueStream *self)
+{
+  GstBuffer *buffer = gst_heif_text_pad_buffer (&self->stream, self->texts);
+  HeifMoment moment = self->moment;
+
+  g_ptr_array_remove_range (self->texts, 0,
+      gst_heif_text_pad_is_raw (&self->stream) ? self->texts->len : 1);
+  self->stream.position =
+      self->texts->len > 0 && self->stream.session->segment.rate > 0
+      ? moment.start
+      : position_after (self, &moment);
+  return push (self, buffer, self->stream.caps, &moment);
+}
+
 static GstFlowReturn
 advance (GstHeifStream *stream, GError **error)
 {
@@ -82,6 +86,8 @@ advance (GstHeifStream *stream, GError **error)
 
   if (!stream->has_segment)
     gst_heif_stream_push_whole_segment (stream);
+  if (self->texts->len > 0)
+    return push_text (self);
   if (!gst_pad_is_linked (stream->pad) || self->from >= self->to) {
     stream->ended = TRUE;
     return gst_pad_is_linked (stream->pad) ? GST_FLOW_OK : GST_FLOW_NOT_LINKED;
@@ -103,8 +109,11 @@ advance (GstHeifStream *stream, GError **error)
   stream->position = position_after (self, &moment);
   if (self->is_cropped)
     heif_annotations_reframe (annotations, &self->framing);
-  if (annotations->texts->len > 0)
-    return push_texts (self, annotations->texts, &moment);
+  self->moment = moment;
+  g_ptr_array_extend_and_steal (
+      self->texts, g_ptr_array_ref (annotations->texts));
+  if (self->texts->len > 0)
+    return push_text (self);
   if (moment.shown && stream->type != GST_STREAM_TYPE_TEXT)
     return push_regions (self, annotations, &moment);
   gst_pad_push_event (stream->pad,
@@ -119,6 +128,7 @@ restart (GstHeifStream *stream)
   CueStream *self = (CueStream *) stream;
 
   gst_heif_session_range (stream->session, &self->from, &self->to);
+  g_ptr_array_set_size (self->texts, 0);
   stream->leads = gst_heif_peer_wants_lead (stream->pad);
 }
 
@@ -138,6 +148,7 @@ static void
 clear (GstHeifStream *stream)
 {
   g_clear_pointer (&((CueStream *) stream)->cues, heif_cue_track_free);
+  g_ptr_array_unref (((CueStream *) stream)->texts);
 }
 
 static const GstHeifStreamClass cue_class = { .restart = restart,
@@ -178,6 +189,7 @@ gst_heif_cue_stream_new (
   HeifPlayback playback = gst_heif_session_playback (session);
   HeifRegionConfig config;
 
+  self->texts = heif_texts_new ();
   self->stream.is_track = TRUE;
   self->stream.flags = GST_STREAM_FLAG_SPARSE;
   self->stream.origin.enabled = track->enabled;

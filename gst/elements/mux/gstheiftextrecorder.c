@@ -246,10 +246,11 @@ end_of (const GstHeifTextRecorder *self)
   return end;
 }
 
+/* Only an MP4 may be of subtitles alone. */
 static gboolean
-has_picture_pad (const GstHeifDraft *draft)
+awaits_pictures (const GstHeifDraft *draft)
 {
-  return draft->feeds->len > 0 &&
+  return draft->settings.track_type != GST_HEIF_TRACK_TYPE_VIDEO ||
       gst_heif_feed_is_visual (draft->feeds->pdata[0]);
 }
 
@@ -262,7 +263,7 @@ begin (
   const GstHeifCue *first = g_queue_peek_head (&feed->cues.queue);
 
   if (master ? !master->recorder || !master->recorder->track
-             : has_picture_pad (draft))
+             : awaits_pictures (draft))
     return;
   /* A fragmented file cannot add a track later. */
   if (draft->file->fragmented ||
@@ -302,8 +303,9 @@ gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
     /* A track has at least one sample. */
     if (!record_until (self,
             MAX (until,
-                feed->recorder->track ? 0
-                                      : self->reached + (gint64) GST_MSECOND),
+                feed->recorder->track || stage == GST_HEIF_TEXTS_GO_ON
+                    ? 0
+                    : self->reached + (gint64) GST_MSECOND),
             error))
       return FALSE;
     if (stage == GST_HEIF_TEXTS_END_FRAGMENT)

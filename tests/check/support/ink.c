@@ -76,3 +76,11 @@ json_of (const gchar *path, const gchar *kind, const gchar *properties)
   }
   return all;
 }
+
+Run *
+play_in (const gchar *player, const gchar *path, const gchar *properties)
+{
+  return play ("%s uri=file://%s %s video-sink=\"appsink sync=false "
+               "caps=video/x-raw,format=RGBA\"",
+      player, path, properties);
+}

@@ -353,3 +353,6 @@ const gchar *joined_text (const Run *run);
 /* What heifjsonenc makes of every pad whose name begins with @kind. */
 const gchar *json_of (
     const gchar *path, const gchar *kind, const gchar *properties);
+
+/* The frames that @player shows, as RGBA. */
+Run *play_in (const gchar *player, const gchar *path, const gchar *properties);
