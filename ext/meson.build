@@ -1,6 +1,6 @@
 # The plugin's name, its folder and option, what it needs, and its sources.
 optional_plugins = [
-  ['heifrender', 'pango', ['pangocairo', 'pangofc', 'fontconfig', 'freetype2', 'libxml-2.0', 'gstreamer-tag-1.0'], [
+  ['heifrender', 'pango', ['pangocairo', 'pangofc', 'fontconfig', 'freetype2', 'libxml-2.0'], [
     'gstheifdrawregions.c',
     'gstheifdrawtext.c',
     'gstheiffigure.c',
@@ -19,12 +19,15 @@ optional_plugins = [
     'gstheifsync.c',
   ]],
   ['heifjson', 'json', ['json-glib-1.0'], [
+    'gstheifinfo.c',
     'gstheifjsonenc.c',
     'gstheifjsonfields.c',
     'gstheifjsonparse.c',
     'gstheifjsonplugin.c',
+    'gstheifjsonproperties.c',
     'gstheifjsonrecord.c',
     'gstheifjsonregion.c',
+    'gstheifjsonreport.c',
     'gstheifjsonsplitter.c',
     'gstheifjsontext.c',
   ]],

@@ -10,9 +10,10 @@ plugin_init (GstPlugin *plugin)
 {
   gst_heif_register_metas ();
   return GST_ELEMENT_REGISTER (heifjsonparse, plugin) &&
-      GST_ELEMENT_REGISTER (heifjsonenc, plugin);
+      GST_ELEMENT_REGISTER (heifjsonenc, plugin) &&
+      GST_ELEMENT_REGISTER (heifinfo, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, heifjson,
-    "HEIF annotations as JSON", plugin_init, VERSION, "LGPL", PACKAGE,
-    HEIF_ORIGIN)
+    "HEIF annotations and contents as JSON", plugin_init, VERSION, "LGPL",
+    PACKAGE, HEIF_ORIGIN)

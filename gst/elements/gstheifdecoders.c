@@ -140,14 +140,14 @@ gst_heif_stock_decoder_will_do (const HeifCoded *coded)
       gst_plugin_feature_get_rank (best->data) > GST_RANK_NONE &&
       gst_heif_decoder_suits (best->data, coded);
   gst_plugin_feature_list_free (decoders);
-  return will_do;
+  return will_do || coded->raw;
 }
 
 const HeifCodec *
 gst_heif_decoders_find_missing (const HeifPlan *plan)
 {
   for (guint id = 0; id < HEIF_N_CODECS; id++) {
-    if (!(plan->codecs >> id & 1))
+    if (!(plan->codecs >> id & 1) || id == HEIF_CODEC_UNCOMPRESSED)
       continue;
 
     GList *decoders =

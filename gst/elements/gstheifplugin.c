@@ -7,6 +7,7 @@
 #include "format/heif-region-sample.h"
 #include "gstheifelements.h"
 #include "stream/gstheifannotationmeta.h"
+#include "stream/gstheiftags.h"
 
 GST_DEBUG_CATEGORY (gst_heif_debug);
 
@@ -35,6 +36,7 @@ plugin_init (GstPlugin *plugin)
   GST_DEBUG_CATEGORY_INIT (gst_heif_debug, "heif", 0, "HEIF, HEIC and AVIF");
   gst_pb_utils_init ();
   gst_heif_register_metas ();
+  gst_heif_register_tags ();
 
   return GST_TYPE_FIND_REGISTER (heif, plugin) &&
       GST_ELEMENT_REGISTER (heifdemux, plugin) &&

@@ -40,7 +40,7 @@ add_codec_brand (HeifFile *file, const HeifCodec *codec,
   /* These two are for the Main and Main Still Picture profiles. */
   if (codec && codec->id == HEIF_CODEC_HEVC && (profile == 1 || profile == 3))
     add (file, sequence ? "hevc" : "heic");
-  else if (codec)
+  else if (codec && codec_brands[codec->id].still)
     add (file,
         sequence ? codec_brands[codec->id].sequence
                  : codec_brands[codec->id].still);
@@ -66,7 +66,7 @@ suits_miaf (const HeifItem *item)
     if (allowed)
       allowed += 4;
   }
-  if (!allowed || item->protection ||
+  if (!allowed || item->protection || heif_is (item->type, "unci") ||
       heif_references_have (item->references, "pred"))
     return FALSE;
   return (!codec && !heif_is_any (item->type, "grid iovl iden")) ||

@@ -31,7 +31,8 @@ heif_sniff (const guint8 *data, gsize size)
   if (heif_is_any (major, MOVIE_BRANDS))
     return HEIF_FAMILY_OTHER;
 
-  heif_read_u32 (&body);
+  /* A low-overhead file names its codec in the minor version. */
+  av1 = heif_is (heif_read_u32 (&body), "avif") && heif_is (major, "mif3");
   for (HeifFourcc brand = major; brand; brand = heif_read_u32 (&body)) {
     still |= heif_is_any (brand, STILL_BRANDS);
     sequence |= heif_is_any (brand, SEQUENCE_BRANDS);
@@ -48,7 +49,7 @@ gboolean
 heif_ftyp_read (HeifFile *file, HeifReader body, GError **error)
 {
   heif_file_add_brand (file, heif_read_u32 (&body));
-  heif_read_u32 (&body);
+  file->minor_version = heif_read_u32 (&body);
   for (guint i = 0; i < MAX_BRANDS && body.left >= 4; i++)
     heif_file_add_brand (file, heif_read_u32 (&body));
   return heif_box_check (&body, "ftyp", error);

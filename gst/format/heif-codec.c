@@ -6,7 +6,8 @@
 #include "heif-jpeg.h"
 #include "heif-nal.h"
 
-/* VVC and layered HEVC are known by name only. */
+/* VVC and layered HEVC are known by name only. Uncompressed pictures have no
+ * bitstream. */
 static const HeifCodec codecs[HEIF_N_CODECS] = {
   { HEIF_CODEC_HEVC, TRUE, "hevc", "H.265 (HEVC)", "hvc1 hev1", "hvcC",
       heif_hevc_probe, heif_hevc_to_stream },
@@ -22,6 +23,8 @@ static const HeifCodec codecs[HEIF_N_CODECS] = {
       NULL },
   { HEIF_CODEC_LAYERED_HEVC, FALSE, "lhevc", "layered H.265 (L-HEVC)",
       "lhv1 lhe1", "lhvC", NULL, NULL },
+  { HEIF_CODEC_UNCOMPRESSED, TRUE, "uncompressed", "Uncompressed", "unci uncv",
+      "uncC", NULL, NULL },
 };
 
 const HeifCodec *

@@ -91,13 +91,17 @@ read_format (
   const HeifItem *first = coded->chain->pdata[0];
   g_autoptr (GBytes) data = NULL;
 
-  if (with_data && heif_item_has_data (first)) {
+  if (coded->codec->id == HEIF_CODEC_UNCOMPRESSED) {
+    coded->raw = g_new0 (HeifRawConfig, 1);
+  } else if (with_data && heif_item_has_data (first)) {
     data = heif_item_read (file, first, error);
     if (!data)
       return FALSE;
   }
-  if (heif_codec_probe (
-          coded->codec, coded->config, data, &coded->format, error))
+  if (coded->raw ? heif_raw_config_read (coded->item->properties, coded->raw,
+                       &coded->format, error)
+                 : heif_codec_probe (coded->codec, coded->config, data,
+                       &coded->format, error))
     return TRUE;
   g_prefix_error (error, "item %u: ", coded->item->id);
   return FALSE;
@@ -147,6 +151,9 @@ heif_coded_new (const HeifFile *file, const HeifItem *item,
           coded, file, probe == HEIF_PROBE_BITSTREAMS || !has_ispe, error))
     return NULL;
   choose_size (coded);
+  /* Finding its samples takes as long as reading these would. */
+  coded->bytes +=
+      coded->raw ? (guint64) coded->width * coded->raw->n_components * 64 : 0;
   if (coded->width == 0) {
     heif_set_error (error, MALFORMED, "item %u has no size ('ispe')", item->id);
     return NULL;
@@ -158,6 +165,7 @@ void
 heif_coded_free (HeifCoded *coded)
 {
   g_ptr_array_unref (coded->chain);
+  g_free (coded->raw);
   g_free (coded);
 }
 

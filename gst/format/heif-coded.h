@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "heif-codec.h"
+#include "heif-uncompressed.h"
 
 /* The most pictures that one may be decoded after. */
 #define HEIF_MAX_CHAIN 1024
@@ -21,6 +21,7 @@ typedef struct
   const HeifItem *item;
   const HeifCodec *codec;
   GBytes *config; /* borrowed */
+  HeifRawConfig *raw; /* of an uncompressed item; else NULL */
   HeifLayerChoice layers;
   HeifCodedFormat format; /* as the bitstream has it */
   guint32 width; /* of the reconstructed image */

@@ -5,6 +5,7 @@
 #include "heif-brand.h"
 #include "heif-item-data.h"
 #include "heif-meta.h"
+#include "heif-mini.h"
 #include "heif-movie.h"
 
 typedef struct
@@ -127,9 +128,12 @@ read_box (Scan *scan, const HeifBoxHeader *header, GError **error)
 {
   HeifFile *file = scan->file;
 
-  if (heif_is (header->type, "mini"))
-    return heif_fail (error, UNSUPPORTED,
-        "mini: files with a low-overhead header are not supported");
+  if (heif_is (header->type, "mini") && !scan->has_meta) {
+    g_autoptr (GBytes) body = read_body (scan, header, error);
+
+    scan->has_meta = scan->has_moov = TRUE;
+    return body && heif_mini_read (file, body, error);
+  }
   if (heif_is (header->type, "ftyp") && file->brands->len == 0) {
     g_autoptr (GBytes) body = read_body (scan, header, error);
 

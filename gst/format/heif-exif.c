@@ -5,12 +5,8 @@
 #include "heif-writer.h"
 
 #define LONGEST_PREFIX 64
-#define FIRST_DIRECTORY 4
-#define ENTRY_SIZE 12
 #define MAX_DIRECTORIES 16
 #define TAG_ORIENTATION 0x112
-#define TAG_EXIF 0x8769
-#define TAG_GPS 0x8825
 
 /* By the value of the orientation tag, less one. */
 static const HeifTurn orientations[] = { { 0, FALSE }, { 0, TRUE },
@@ -24,8 +20,9 @@ heif_exif_tiff (GBytes *item_data)
   HeifReader field = data;
   guint64 announced = heif_read_u32 (&field) + (guint64) 4;
 
+  /* The first draft has a second field after the offset. */
   for (guint64 i = 0; i <= LONGEST_PREFIX; i++) {
-    guint64 at = i == 0 ? announced : i - 1;
+    guint64 at = i < 2 ? announced + 4 * i : i - 2;
 
     if (at + 8 <= data.left &&
         (memcmp (data.data + at, "II*\0", 4) == 0 ||
@@ -48,69 +45,38 @@ heif_exif_item_data (const guint8 *tiff, gsize size)
   return g_byte_array_free_to_bytes (data);
 }
 
-gboolean
-heif_tiff_is_little_endian (const GByteArray *tiff)
+GBytes *
+heif_exif_normalise (GBytes *item_data)
 {
-  return tiff->data[0] == 'I';
+  g_autoptr (GByteArray) tiff = heif_exif_tiff (item_data);
+  HeifReader data = heif_reader_of (item_data);
+  guint64 announced = heif_read_u32 (&data);
+
+  return !tiff || announced + tiff->len == data.left
+      ? g_bytes_ref (item_data)
+      : heif_exif_item_data (tiff->data, tiff->len);
 }
 
-static gboolean
-holds (const GByteArray *tiff, guint64 at, guint64 size)
+HeifTurn
+heif_turn_of_orientation (guint orientation)
 {
-  return at <= tiff->len && size <= tiff->len - at;
-}
-
-static guint32
-get (const GByteArray *tiff, guint64 at, guint size)
-{
-  guint32 value = 0;
-
-  for (guint i = 0; i < size && holds (tiff, at, size); i++)
-    value = value << 8 |
-        tiff->data[at + (heif_tiff_is_little_endian (tiff) ? size - 1 - i : i)];
-  return value;
+  return orientations[(orientation - 1) % G_N_ELEMENTS (orientations)];
 }
 
 static void
 set (GByteArray *tiff, guint64 at, guint size, guint32 value)
 {
-  for (guint i = 0; i < size && holds (tiff, at, size); i++)
+  for (guint i = 0; i < size && heif_tiff_holds (tiff, at, size); i++)
     tiff->data[at + (heif_tiff_is_little_endian (tiff) ? i : size - 1 - i)] =
         (guint8) (value >> 8 * i);
-}
-
-static guint64
-entry_at (guint64 directory, guint index)
-{
-  return directory + 2 + (guint64) index * ENTRY_SIZE;
-}
-
-/* 0 for a directory that does not fit. */
-static guint
-count_entries (const GByteArray *tiff, guint64 directory)
-{
-  guint count = directory >= 8 ? get (tiff, directory, 2) : 0;
-
-  return holds (tiff, directory, entry_at (0, count)) ? count : 0;
-}
-
-/* The offset of the entry, or 0. */
-static guint64
-find_entry (const GByteArray *tiff, guint64 directory, guint tag)
-{
-  for (guint i = count_entries (tiff, directory); i > 0; i--) {
-    if (get (tiff, entry_at (directory, i - 1), 2) == tag)
-      return entry_at (directory, i - 1);
-  }
-  return 0;
 }
 
 gboolean
 heif_tiff_get_turn (const GByteArray *tiff, HeifTurn *turn)
 {
-  guint64 entry =
-      find_entry (tiff, get (tiff, FIRST_DIRECTORY, 4), TAG_ORIENTATION);
-  guint32 index = get (tiff, entry + 8, 2) - 1;
+  guint64 entry = heif_tiff_find_entry (tiff,
+      heif_tiff_get (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4), TAG_ORIENTATION);
+  guint32 index = heif_tiff_get (tiff, entry + 8, 2) - 1;
 
   if (entry == 0 || index >= G_N_ELEMENTS (orientations))
     return FALSE;
@@ -121,8 +87,8 @@ heif_tiff_get_turn (const GByteArray *tiff, HeifTurn *turn)
 void
 heif_tiff_set_turn (GByteArray *tiff, HeifTurn turn)
 {
-  guint64 entry =
-      find_entry (tiff, get (tiff, FIRST_DIRECTORY, 4), TAG_ORIENTATION);
+  guint64 entry = heif_tiff_find_entry (tiff,
+      heif_tiff_get (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4), TAG_ORIENTATION);
 
   for (guint i = 0; entry > 0 && i < G_N_ELEMENTS (orientations); i++) {
     if (orientations[i].quarters == turn.quarters &&
@@ -135,15 +101,15 @@ static void
 erase_directory (GByteArray *tiff, guint64 directory)
 {
   static const guint8 type_sizes[] = { 1, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8 };
-  guint count = count_entries (tiff, directory);
+  guint count = heif_tiff_count_entries (tiff, directory);
   guint64 erased = 0;
 
   for (guint i = 0; i < count && erased <= 16 * (guint64) tiff->len; i++) {
-    guint64 entry = entry_at (directory, i);
-    guint32 type = get (tiff, entry + 2, 2);
-    guint64 size = (guint64) get (tiff, entry + 4, 4) *
+    guint64 entry = heif_tiff_entry_at (directory, i);
+    guint32 type = heif_tiff_get (tiff, entry + 2, 2);
+    guint64 size = (guint64) heif_tiff_get (tiff, entry + 4, 4) *
         type_sizes[type < G_N_ELEMENTS (type_sizes) ? type : 0];
-    guint32 values = get (tiff, entry + 8, 4);
+    guint32 values = heif_tiff_get (tiff, entry + 8, 4);
 
     if (size > 4 && values >= 8 && values < tiff->len) {
       memset (tiff->data + values, 0, (gsize) MIN (size, tiff->len - values));
@@ -151,42 +117,46 @@ erase_directory (GByteArray *tiff, guint64 directory)
     }
   }
   if (count > 0)
-    memset (tiff->data + directory, 0, (gsize) entry_at (0, count));
+    memset (tiff->data + directory, 0, (gsize) heif_tiff_entry_at (0, count));
 }
 
 static void
 remove_entry (GByteArray *tiff, guint64 directory, guint64 entry)
 {
-  guint count = count_entries (tiff, directory);
+  guint count = heif_tiff_count_entries (tiff, directory);
   /* The link to the next directory moves up too. */
-  guint64 end = MIN (entry_at (directory, count) + 4, tiff->len);
+  guint64 end = MIN (heif_tiff_entry_at (directory, count) + 4, tiff->len);
 
-  if (entry + ENTRY_SIZE > end)
+  if (entry + HEIF_TIFF_ENTRY_SIZE > end)
     return;
-  memmove (tiff->data + entry, tiff->data + entry + ENTRY_SIZE,
-      (gsize) (end - entry - ENTRY_SIZE));
-  memset (tiff->data + end - ENTRY_SIZE, 0, ENTRY_SIZE);
+  memmove (tiff->data + entry, tiff->data + entry + HEIF_TIFF_ENTRY_SIZE,
+      (gsize) (end - entry - HEIF_TIFF_ENTRY_SIZE));
+  memset (tiff->data + end - HEIF_TIFF_ENTRY_SIZE, 0, HEIF_TIFF_ENTRY_SIZE);
   set (tiff, directory, 2, count - 1);
 }
 
 gboolean
 heif_tiff_erase_gps (GByteArray *tiff)
 {
-  guint64 directory = get (tiff, FIRST_DIRECTORY, 4);
+  guint64 directory = heif_tiff_get (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4);
 
   for (guint steps = 0; directory != 0; steps++) {
-    guint64 entry = find_entry (tiff, directory, TAG_GPS);
-    guint64 checked = entry > 0 ? get (tiff, entry + 8, 4) : directory;
+    guint64 entry = heif_tiff_find_entry (tiff, directory, HEIF_TIFF_GPS);
+    guint64 checked =
+        entry > 0 ? heif_tiff_get (tiff, entry + 8, 4) : directory;
 
-    if (steps == MAX_DIRECTORIES || !holds (tiff, checked, 2) ||
-        count_entries (tiff, checked) != get (tiff, checked, 2))
+    if (steps == MAX_DIRECTORIES || !heif_tiff_holds (tiff, checked, 2) ||
+        heif_tiff_count_entries (tiff, checked) !=
+            heif_tiff_get (tiff, checked, 2))
       return FALSE;
     if (entry > 0) {
       erase_directory (tiff, checked);
       remove_entry (tiff, directory, entry);
     } else {
-      directory =
-          get (tiff, entry_at (directory, count_entries (tiff, directory)), 4);
+      directory = heif_tiff_get (tiff,
+          heif_tiff_entry_at (
+              directory, heif_tiff_count_entries (tiff, directory)),
+          4);
     }
   }
   return TRUE;
@@ -195,8 +165,8 @@ heif_tiff_erase_gps (GByteArray *tiff)
 static gint
 compare_tags (gconstpointer a, gconstpointer b, gpointer tiff)
 {
-  return (gint) get (tiff, *(const guint64 *) a, 2) -
-      (gint) get (tiff, *(const guint64 *) b, 2);
+  return (gint) heif_tiff_get (tiff, *(const guint64 *) a, 2) -
+      (gint) heif_tiff_get (tiff, *(const guint64 *) b, 2);
 }
 
 /* Appends the union of two directories, and gives its offset. */
@@ -206,37 +176,40 @@ merge_directories (
 {
   g_autoptr (GArray) entries = g_array_new (FALSE, FALSE, sizeof (guint64));
 
-  for (guint i = 0; i < count_entries (tiff, added); i++) {
-    guint64 entry = entry_at (added, i);
-    guint64 twin = !nested && get (tiff, entry, 2) == TAG_EXIF
-        ? find_entry (tiff, old, TAG_EXIF)
+  for (guint i = 0; i < heif_tiff_count_entries (tiff, added); i++) {
+    guint64 entry = heif_tiff_entry_at (added, i);
+    guint64 twin = !nested && heif_tiff_get (tiff, entry, 2) == HEIF_TIFF_EXIF
+        ? heif_tiff_find_entry (tiff, old, HEIF_TIFF_EXIF)
         : 0;
 
     if (twin > 0)
       set (tiff, entry + 8, 4,
-          merge_directories (
-              tiff, get (tiff, twin + 8, 4), get (tiff, entry + 8, 4), TRUE));
+          merge_directories (tiff, heif_tiff_get (tiff, twin + 8, 4),
+              heif_tiff_get (tiff, entry + 8, 4), TRUE));
     g_array_append_val (entries, entry);
   }
-  for (guint i = 0; i < count_entries (tiff, old) && entries->len < G_MAXUINT16;
+  for (guint i = 0;
+       i < heif_tiff_count_entries (tiff, old) && entries->len < G_MAXUINT16;
        i++) {
-    guint64 entry = entry_at (old, i);
+    guint64 entry = heif_tiff_entry_at (old, i);
 
-    if (find_entry (tiff, added, get (tiff, entry, 2)) == 0)
+    if (heif_tiff_find_entry (tiff, added, heif_tiff_get (tiff, entry, 2)) == 0)
       g_array_append_val (entries, entry);
   }
   g_array_sort_with_data (entries, compare_tags, tiff);
 
-  guint32 next =
-      old == 0 ? 0 : get (tiff, entry_at (old, count_entries (tiff, old)), 4);
+  guint32 next = old == 0
+      ? 0
+      : heif_tiff_get (tiff,
+            heif_tiff_entry_at (old, heif_tiff_count_entries (tiff, old)), 4);
   guint32 merged = tiff->len + tiff->len % 2;
   heif_write_zeros (
-      tiff, (guint) entry_at (merged, entries->len) + 4 - tiff->len);
+      tiff, (guint) heif_tiff_entry_at (merged, entries->len) + 4 - tiff->len);
   set (tiff, merged, 2, entries->len);
   for (guint i = 0; i < entries->len; i++)
-    memcpy (tiff->data + entry_at (merged, i),
-        tiff->data + g_array_index (entries, guint64, i), ENTRY_SIZE);
-  set (tiff, entry_at (merged, entries->len), 4, next);
+    memcpy (tiff->data + heif_tiff_entry_at (merged, i),
+        tiff->data + g_array_index (entries, guint64, i), HEIF_TIFF_ENTRY_SIZE);
+  set (tiff, heif_tiff_entry_at (merged, entries->len), 4, next);
   return merged;
 }
 
@@ -244,8 +217,9 @@ void
 heif_tiff_merge (GByteArray *tiff, guint32 offset)
 {
   /* A position that is replaced must not linger. */
-  if (find_entry (tiff, offset, TAG_GPS) > 0)
+  if (heif_tiff_find_entry (tiff, offset, HEIF_TIFF_GPS) > 0)
     heif_tiff_erase_gps (tiff);
-  set (tiff, FIRST_DIRECTORY, 4,
-      merge_directories (tiff, get (tiff, FIRST_DIRECTORY, 4), offset, FALSE));
+  set (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4,
+      merge_directories (tiff,
+          heif_tiff_get (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4), offset, FALSE));
 }

@@ -85,7 +85,7 @@ load (Extraction *extraction, const HeifItem *item, GError **error)
       ? GPOINTER_TO_UINT (g_hash_table_lookup (extraction->wanted, item))
       : 0;
   /* Protected data is copied as it is, with its scheme. */
-  if ((item->fault || item->in_other_file) && !heif_item_check (item, error))
+  if ((item->fault || item->other_file) && !heif_item_check (item, error))
     return FALSE;
   if (!heif_item_locate_start (file, item, size, &place, error))
     return FALSE;

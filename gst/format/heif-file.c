@@ -19,6 +19,7 @@ free_item (gpointer data)
   g_free (item->content_type);
   g_free (item->content_encoding);
   g_free (item->fault);
+  g_free (item->other_file);
   g_bytes_unref (item->protection);
   g_bytes_unref (item->data);
   g_array_unref (item->properties);
@@ -67,6 +68,7 @@ heif_file_free (HeifFile *file)
   g_ptr_array_unref (file->warnings);
   g_bytes_unref (file->idat);
   g_ptr_array_unref (file->tracks);
+  g_bytes_unref (file->integrity);
   g_clear_error (&file->movie_fault);
   g_clear_error (&file->region_fault);
   g_clear_error (&file->meta_fault);

@@ -55,7 +55,7 @@ typedef struct
   /* The data is either held here or located by the fields after it. */
   GBytes *data;
   HeifConstruction construction;
-  gboolean in_other_file;
+  gchar *other_file; /* its location; NULL for this file */
   GArray *extents; /* HeifExtent */
 
   HeifExtent placed; /* where a writer will put it */
@@ -76,6 +76,7 @@ typedef struct _HeifMaskDecoder HeifMaskDecoder;
 typedef struct
 {
   HeifFourcc major_brand;
+  HeifFourcc minor_version;
   GArray *brands; /* HeifFourcc */
   guint32 primary_id;
   GPtrArray *items; /* HeifItem, in stored order */
@@ -83,6 +84,7 @@ typedef struct
   GPtrArray *groups; /* HeifGroup */
   GHashTable *groups_by_id;
   GBytes *idat;
+  GBytes *integrity; /* the body of the first draft's 'mint' box */
 
   GPtrArray *tracks; /* HeifTrack */
   guint32 timescale;

@@ -2,7 +2,8 @@
 
 #include "heif-grouping.h"
 
-#define KEPT_TYPES "regm udes"
+#define KEPT_TYPES "regm udes stmi vsmi"
+#define MOST_GROUPINGS 32
 
 typedef struct
 {
@@ -104,6 +105,13 @@ measure (HeifFourcc type, HeifReader body)
 
   for (guint i = 0; heif_is (type, "udes") && i < 4; i++)
     g_free (heif_read_string (&body));
+  if (heif_is_any (type, "stmi vsmi")) {
+    gboolean wide = heif_is (type, "stmi");
+
+    heif_read_u32 (&body);
+    heif_reader_skip (
+        &body, (guint64) heif_read_field (&body, wide) * (wide ? 4 : 2));
+  }
   for (guint32 count = heif_is (type, "regm") ? heif_read_u32 (&body) : 0;
        count > 0 && !body.overrun; count--) {
     heif_read_u32 (&body);
@@ -165,7 +173,13 @@ heif_groupings_read (HeifFile *file, HeifTrack *track, HeifReader parent,
       guint version = heif_read_full_box (&box.body).version;
       HeifFourcc type = heif_read_u32 (&box.body);
 
-      if (!heif_is (box.type, order[pass]) || !heif_is_any (type, KEPT_TYPES))
+      /* A digest in the track's 'meta' box may be of the samples in any group.
+       */
+      if (!heif_is (box.type, order[pass]) ||
+          !(heif_is_any (type, KEPT_TYPES) ||
+              (pass == 1 && track->meta &&
+                  (find (track, type) ||
+                      track->groupings->len < MOST_GROUPINGS))))
         continue;
       if (!(pass == 0 ? read_sgpd (
                             ensure (track, type), box.body, version, fragment)
@@ -224,8 +238,14 @@ heif_groupings_write (
   }
 }
 
-const HeifGroupDescription *
-heif_track_group_of (const HeifTrack *track, const gchar *type, guint sample)
+gboolean
+heif_track_has_grouping (const HeifTrack *track, const gchar *type)
+{
+  return find (track, heif_fourcc (type)) != NULL;
+}
+
+guint32
+heif_track_group_index (const HeifTrack *track, const gchar *type, guint sample)
 {
   const HeifGrouping *grouping = find (track, heif_fourcc (type));
   guint low = 0;
@@ -239,10 +259,18 @@ heif_track_group_of (const HeifTrack *track, const gchar *type, guint sample)
     else
       high = middle;
   }
+  return low > 0 ? g_array_index (grouping->runs, Run, low - 1).index
+      : grouping ? grouping->default_index
+                 : 0;
+}
+
+const HeifGroupDescription *
+heif_track_group_of (const HeifTrack *track, const gchar *type, guint sample)
+{
+  const HeifGrouping *grouping = find (track, heif_fourcc (type));
+
   return grouping
-      ? description_at (grouping,
-            low > 0 ? g_array_index (grouping->runs, Run, low - 1).index
-                    : grouping->default_index)
+      ? description_at (grouping, heif_track_group_index (track, type, sample))
       : NULL;
 }
 

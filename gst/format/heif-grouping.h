@@ -31,6 +31,12 @@ void heif_groupings_read (HeifFile *file, HeifTrack *track, HeifReader parent,
 void heif_groupings_write (
     const HeifTrack *track, gboolean in_fragment, GByteArray *out);
 
+gboolean heif_track_has_grouping (const HeifTrack *track, const gchar *type);
+
+/* That of its description, from 1; 0 for none. */
+guint32 heif_track_group_index (
+    const HeifTrack *track, const gchar *type, guint sample);
+
 /* NULL for a sample that is in no group of @type. */
 const HeifGroupDescription *heif_track_group_of (
     const HeifTrack *track, const gchar *type, guint sample);

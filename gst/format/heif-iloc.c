@@ -3,6 +3,7 @@
 
 #include "heif-meta.h"
 
+#define LONGEST_LOCATION 1024
 #define DREF_SELF_CONTAINED 1
 
 typedef struct
@@ -12,22 +13,32 @@ typedef struct
   guint length_size;
   guint base_size;
   guint index_size;
-  GByteArray *in_this_file; /* a flag for each 'dref' entry */
+  GPtrArray *locations;
 } IlocLayout;
 
-GByteArray *
+GPtrArray *
 heif_dinf_read (HeifReader dinf)
 {
-  GByteArray *in_this_file = g_byte_array_new ();
+  GPtrArray *locations = g_ptr_array_new_with_free_func (g_free);
   HeifReader dref;
   HeifBox entry;
 
   heif_box_find (dinf, "dref", &dref);
   heif_reader_skip (&dref, 8);
-  while (heif_box_next (&dref, &entry))
-    heif_write_u8 (in_this_file,
-        heif_read_full_box (&entry.body).flags & DREF_SELF_CONTAINED);
-  return in_this_file;
+  while (locations->len < G_MAXUINT16 && heif_box_next (&dref, &entry)) {
+    gboolean is_here =
+        (heif_read_full_box (&entry.body).flags & DREF_SELF_CONTAINED) != 0;
+
+    /* A URN has its name before its location. */
+    if (heif_is (entry.type, "urn "))
+      g_free (heif_read_string (&entry.body));
+    g_ptr_array_add (locations,
+        is_here ? NULL
+            : entry.body.left > LONGEST_LOCATION
+            ? g_strdup ("")
+            : heif_read_string (&entry.body));
+  }
+  return locations;
 }
 
 static gboolean
@@ -61,9 +72,10 @@ read_entry (
     return TRUE;
 
   item->construction = (HeifConstruction) method;
-  item->in_other_file = method == HEIF_IN_FILE && place > 0 &&
-      (place > layout->in_this_file->len ||
-          !layout->in_this_file->data[place - 1]);
+  if (method == HEIF_IN_FILE && place > 0 && !item->other_file)
+    item->other_file = g_strdup (place > layout->locations->len
+            ? ""
+            : layout->locations->pdata[place - 1]);
   for (guint i = 0; i < count; i++) {
     guint64 index =
         layout->index_size ? heif_read_uint (&extents, layout->index_size) : 1;
@@ -83,12 +95,12 @@ gboolean
 heif_iloc_read (
     HeifFile *file, HeifReader body, HeifReader dinf, GError **error)
 {
-  g_autoptr (GByteArray) in_this_file = heif_dinf_read (dinf);
+  g_autoptr (GPtrArray) locations = heif_dinf_read (dinf);
   guint version = heif_read_full_box (&body).version;
   guint sizes = heif_read_u16 (&body);
   guint32 count = heif_read_field (&body, version == 2);
   IlocLayout layout = { version, sizes >> 12, sizes >> 8 & 15, sizes >> 4 & 15,
-    version > 0 ? sizes & 15 : 0, in_this_file };
+    version > 0 ? sizes & 15 : 0, locations };
 
   if (version > 2)
     return heif_fail (

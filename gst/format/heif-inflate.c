@@ -137,6 +137,17 @@ heif_content_decode (GBytes *data, const gchar *encoding,
 }
 
 GBytes *
+heif_content_decode_start (
+    GBytes *data, const gchar *encoding, gsize size, GError **error)
+{
+  g_autoptr (GBytes) plain = decode (data, encoding, size, error);
+
+  return plain
+      ? g_bytes_new_from_bytes (plain, 0, MIN (size, g_bytes_get_size (plain)))
+      : NULL;
+}
+
+GBytes *
 heif_content_decode_sized (
     GBytes *data, const gchar *encoding, gsize size, GError **error)
 {

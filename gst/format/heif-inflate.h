@@ -13,6 +13,10 @@ GBytes *heif_content_decode (GBytes *data, const gchar *encoding,
 GBytes *heif_content_decode_sized (
     GBytes *data, const gchar *encoding, gsize size, GError **error);
 
+/* No more than the first @size bytes of the content. */
+GBytes *heif_content_decode_start (
+    GBytes *data, const gchar *encoding, gsize size, GError **error);
+
 /* RFC 1951, without a wrapper. */
 GBytes *heif_deflate (GBytes *data);
 

@@ -37,9 +37,10 @@ heif_item_check (const HeifItem *item, GError **error)
         "item %u is protected (encrypted) by the scheme '%s'", item->id,
         HEIF_NAME (heif_read_u32 (&schm)));
   }
-  return !item->in_other_file ||
+  return !item->other_file ||
       heif_fail (error, UNSUPPORTED,
-          "item %u keeps its data in another file (dref), which is not opened",
+          "item %u keeps its data in another file (dref), which is not opened; "
+          "see the property allow-external of heifdemux",
           item->id);
 }
 

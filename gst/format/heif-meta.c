@@ -91,6 +91,8 @@ heif_meta_read (HeifFile *file, HeifReader body, GError **error)
   heif_read_full_box (&body);
   if (!heif_box_check (&body, "meta", error) || !check_children (body, error))
     return FALSE;
+  if (heif_box_find (body, "mint", &child))
+    file->integrity = heif_reader_copy (&child);
   if (!heif_box_find (body, "iinf", &child))
     return TRUE;
 
@@ -130,6 +132,8 @@ heif_meta_write (const HeifFile *file, GByteArray *out, GError **error)
     return FALSE;
   heif_grpl_write (file, out);
   write_idat (file, out);
+  if (file->integrity)
+    heif_box_write (out, heif_fourcc ("mint"), file->integrity);
   heif_box_close (out, mark);
   return TRUE;
 }

@@ -19,8 +19,8 @@ gboolean heif_iinf_read (
     HeifFile *file, HeifReader body, HeifReader ipro, GError **error);
 void heif_iinf_write (const HeifFile *file, GByteArray *out);
 
-/* A flag for each data reference: whether it means this file. */
-GByteArray *heif_dinf_read (HeifReader dinf);
+/* The location of each data reference; NULL for this file. */
+GPtrArray *heif_dinf_read (HeifReader dinf);
 
 gboolean heif_iloc_read (
     HeifFile *file, HeifReader body, HeifReader dinf, GError **error);

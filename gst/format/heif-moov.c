@@ -167,6 +167,8 @@ read_trak (HeifFile *file, HeifReader body, GError **error)
   if (heif_box_find (body, "tref", &box))
     read_tref (file, track, box);
 
+  if (heif_box_find (body, "meta", &box))
+    track->meta = heif_reader_copy (&box);
   gboolean has_edits =
       heif_box_find (body, "edts", &box) && heif_box_find (box, "elst", &box);
   if ((has_edits && !read_elst (file, track, box, error)) ||
@@ -429,7 +431,7 @@ heif_moov_write (const HeifFile *file, guint64 sample_base, GByteArray *out)
       write_edts (track, out);
 
     if (track->meta)
-      heif_write_bytes (out, track->meta);
+      heif_box_write (out, heif_fourcc ("meta"), track->meta);
 
     gsize mdia = heif_box_open (out, heif_fourcc ("mdia"));
     write_mdhd (file, track, out);

@@ -3,6 +3,7 @@
 #include "heif-plan.h"
 
 #include "heif-derived.h"
+#include "heif-icc.h"
 #include "heif-item-data.h"
 
 #define MAX_SIDE (1 << 20)
@@ -40,6 +41,7 @@ static void
 free_node (gpointer data)
 {
   g_free (((HeifNode *) data)->inputs);
+  g_free (((HeifNode *) data)->program);
   g_free (data);
 }
 
@@ -298,6 +300,47 @@ build_overlay (Builder *builder, const HeifItem *item, const GArray *ids,
 }
 
 static const HeifNode *
+build_samples (Builder *builder, const HeifItem *item, const GArray *ids,
+    GBytes *data, Inherited inherited, GError **error)
+{
+  HeifReader pixi = heif_property_body (item->properties, "pixi");
+  guint depth = (guint) heif_read_uint (&pixi, 6) & 0xff;
+
+  if (ids->len == 0 || ids->len > HEIF_SATO_MAX_INPUTS || depth < 8 ||
+      depth > 16) {
+    heif_set_error (error, UNSUPPORTED,
+        "sato: item %u needs 1 to 32 inputs and 8 to 16 bits, and has %u and "
+        "%u",
+        item->id, ids->len, depth);
+    return NULL;
+  }
+  HeifNode *node = add_node (builder, HEIF_NODE_SAMPLES, item, ids->len);
+  node->depth = depth;
+  node->program = g_new (HeifSampleProgram, 1);
+  builder->steps += 16;
+  if (!heif_sato_read (data, ids->len, node->program, error) ||
+      !build_inputs (builder, node, ids, inherited, error))
+    return NULL;
+  node->width = heif_node_input (node)->width;
+  node->height = heif_node_input (node)->height;
+  node->has_alpha = heif_node_input (node)->has_alpha;
+  for (guint i = 0; i < ids->len; i++) {
+    if (node->inputs[i].node->width != node->width ||
+        node->inputs[i].node->height != node->height) {
+      heif_set_error (error, MALFORMED,
+          "sato: the inputs of item %u differ in size", item->id);
+      return NULL;
+    }
+  }
+  return add_work (builder,
+             (guint64) (node->width * node->height) *
+                 (node->program->length + ids->len),
+             error)
+      ? node
+      : NULL;
+}
+
+static const HeifNode *
 build_derived (
     Builder *builder, const HeifItem *item, Inherited inherited, GError **error)
 {
@@ -315,6 +358,8 @@ build_derived (
   g_autoptr (GBytes) data = heif_item_read (builder->file, item, error);
   if (!data || !add_work (builder, g_bytes_get_size (data), error))
     return NULL;
+  if (heif_is (item->type, "sato"))
+    return build_samples (builder, item, ids, data, inherited, error);
   if (heif_is (item->type, "grid"))
     return build_grid (builder, item, ids, data, inherited, error);
   return build_overlay (builder, item, ids, data, inherited, error);
@@ -452,6 +497,23 @@ alpha_lacks_transforms (const HeifItem *alpha_item, const HeifNode *alpha,
           alpha->width * before->height == alpha->height * before->width);
 }
 
+/* @node is that of @auxiliary, and @before and @after those of @item around its
+ * transforms. */
+static const HeifNode *
+fit_to_picture (Builder *builder, const HeifItem *item,
+    const HeifItem *auxiliary, const HeifNode *node, const HeifNode *before,
+    const HeifNode *after, GError **error)
+{
+  if (node && alpha_lacks_transforms (auxiliary, node, before, after))
+    node = add_transforms (builder, item,
+        add_scale (
+            builder, auxiliary, node, before->width, before->height, error),
+        error);
+  return node
+      ? add_scale (builder, auxiliary, node, after->width, after->height, error)
+      : NULL;
+}
+
 static const HeifNode *
 build_alpha (Builder *builder, const HeifItem *item, const HeifItem *alpha_item,
     const HeifNode *before, const HeifNode *after, GError **error)
@@ -460,15 +522,8 @@ build_alpha (Builder *builder, const HeifItem *item, const HeifItem *alpha_item,
   const HeifNode *alpha =
       build_item (builder, alpha_item->id, NOTHING_INHERITED, error);
   builder->in_alpha = FALSE;
-
-  if (alpha && alpha_lacks_transforms (alpha_item, alpha, before, after))
-    alpha = add_transforms (builder, item,
-        add_scale (
-            builder, alpha_item, alpha, before->width, before->height, error),
-        error);
-  return alpha ? add_scale (builder, alpha_item, alpha, after->width,
-                     after->height, error)
-               : NULL;
+  return fit_to_picture (
+      builder, item, alpha_item, alpha, before, after, error);
 }
 
 static const HeifNode *
@@ -517,7 +572,13 @@ check_item (Builder *builder, const HeifItem *item, GError **error)
           builder->path->len, "depth of derivation", error) ||
       !add_work (builder, 0, error) || !heif_item_check (item, error))
     return FALSE;
-  if (!heif_codec_of_item (item) && !heif_is_any (item->type, "grid iovl iden"))
+  if (heif_is (item->type, "tmap"))
+    return heif_fail (error, UNSUPPORTED,
+        "item %u ('tmap') joins a picture and its gain map: select the "
+        "picture, and set color=hdr on heifdec",
+        item->id);
+  if (!heif_codec_of_item (item) &&
+      !heif_is_any (item->type, "grid iovl iden sato"))
     return heif_fail (error, UNSUPPORTED,
         "item %u has the unknown codec or type '%s'", item->id,
         HEIF_NAME (item->type));
@@ -538,8 +599,8 @@ build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
     return NULL;
 
   const HeifCodec *codec = heif_codec_of_item (item);
-  inherited.overriding =
-      heif_cicp_merge (inherited.overriding, heif_nclx_find (item->properties));
+  inherited.overriding = heif_cicp_merge (
+      inherited.overriding, heif_colour_find (item->properties));
   g_ptr_array_add (builder->path, (gpointer) item);
   g_hash_table_add (builder->plan->items, (gpointer) item);
 
@@ -554,9 +615,21 @@ build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
       : node;
 }
 
+/* The node under the picture's own transforms. */
+static const HeifNode *
+untransformed (const HeifPlan *plan)
+{
+  const HeifNode *node = plan->root;
+
+  while (node->item == plan->item && node->kind > HEIF_NODE_OVERLAY)
+    node = heif_node_input (node);
+  return node;
+}
+
+/* With a @base, the item is its gain map. */
 static HeifPlan *
 build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
-    gboolean as_mask, GError **error)
+    gboolean as_mask, const HeifPlan *base, GError **error)
 {
   g_autoptr (HeifPlan) plan = g_new0 (HeifPlan, 1);
   g_autoptr (GPtrArray) path = g_ptr_array_new ();
@@ -578,6 +651,9 @@ build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
   plan->coded = g_hash_table_new_full (
       NULL, NULL, NULL, (GDestroyNotify) heif_coded_free);
   plan->root = build_item (&builder, item->id, NOTHING_INHERITED, error);
+  if (base && plan->root)
+    plan->root = fit_to_picture (&builder, base->item, item, plan->root,
+        untransformed (base), base->root, error);
   return plan->root ? g_steal_pointer (&plan) : NULL;
 }
 
@@ -585,14 +661,50 @@ HeifPlan *
 heif_plan_new (
     const HeifFile *file, const HeifItem *item, HeifProbe probe, GError **error)
 {
-  return build_plan (file, item, probe, FALSE, error);
+  return build_plan (file, item, probe, FALSE, NULL, error);
 }
 
 HeifPlan *
 heif_plan_new_for_mask (
     const HeifFile *file, const HeifItem *item, GError **error)
 {
-  return build_plan (file, item, HEIF_PROBE_BITSTREAMS, TRUE, error);
+  return build_plan (file, item, HEIF_PROBE_BITSTREAMS, TRUE, NULL, error);
+}
+
+HeifPlan *
+heif_plan_new_for_gain_map (const HeifFile *file, const HeifItem *map,
+    const HeifPlan *base, GError **error)
+{
+  return build_plan (file, map, HEIF_PROBE_BITSTREAMS, FALSE, base, error);
+}
+
+static const GArray *
+find_properties (const HeifPlan *plan, const gchar *type)
+{
+  const GArray *properties = plan->item->properties;
+
+  for (const HeifNode *node = plan->root;
+       node && !heif_properties_find (properties, type);
+       node = heif_node_input (node))
+    properties = node->item->properties;
+  return properties;
+}
+
+HeifReader
+heif_plan_property (const HeifPlan *plan, const gchar *type)
+{
+  return heif_property_body (find_properties (plan, type), type);
+}
+
+HeifReader
+heif_plan_profile (const HeifPlan *plan)
+{
+  HeifReader profile = heif_icc_find (plan->item->properties);
+
+  for (const HeifNode *node = plan->root; node && profile.left == 0;
+       node = heif_node_input (node))
+    profile = heif_icc_find (node->item->properties);
+  return profile;
 }
 
 void

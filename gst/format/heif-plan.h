@@ -5,11 +5,13 @@
 #pragma once
 
 #include "heif-coded.h"
+#include "heif-sato.h"
 
 typedef enum
 {
   HEIF_NODE_CODED,
   HEIF_NODE_GRID,
+  HEIF_NODE_SAMPLES,
   HEIF_NODE_OVERLAY,
   HEIF_NODE_CROP,
   HEIF_NODE_TURN,
@@ -43,6 +45,8 @@ struct _HeifNode
   const GPtrArray *stream; /* CODED, under 'sstr': the items of its bitstream */
   HeifCicp colour; /* CODED and OVERLAY: all that the file says */
   guint16 fill[4]; /* OVERLAY */
+  HeifSampleProgram *program; /* SAMPLES */
+  guint depth; /* SAMPLES */
   guint quarters; /* TURN, anticlockwise */
   gboolean left_right; /* MIRROR */
   gboolean premultiplied; /* ALPHA */
@@ -67,8 +71,20 @@ HeifPlan *heif_plan_new (const HeifFile *file, const HeifItem *item,
 /* For an image that is a mask, whose luma is read as that of an alpha plane. */
 HeifPlan *heif_plan_new_for_mask (
     const HeifFile *file, const HeifItem *item, GError **error);
+
+/* For the gain map of the picture of @base, which it is brought to the size of.
+ */
+HeifPlan *heif_plan_new_for_gain_map (const HeifFile *file, const HeifItem *map,
+    const HeifPlan *base, GError **error);
 void heif_plan_free (HeifPlan *plan);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifPlan, heif_plan_free)
+
+/* The body of a property of the picture or else of its first input, as
+ * heif_property_body() gives it. */
+HeifReader heif_plan_property (const HeifPlan *plan, const gchar *type);
+
+/* The ICC profile, found in the same way; it is empty if there is none. */
+HeifReader heif_plan_profile (const HeifPlan *plan);
 
 /* The pixel aspect ratio as displayed. */
 void heif_plan_pixel_aspect (

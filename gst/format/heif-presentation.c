@@ -273,3 +273,21 @@ heif_item_renditions (const HeifFile *file, const HeifItem *image)
   }
   return images;
 }
+
+const gchar *
+heif_role_name (HeifRole role)
+{
+  static const gchar *const names[] = { "images", "thumbnail", "alpha", "depth",
+    "gainmap", "text", "regions", "metadata", "audio", "part" };
+
+  return names[role];
+}
+
+const gchar *
+heif_role_pad_kind (HeifRole role)
+{
+  return role == HEIF_ROLE_TEXT   ? "text"
+      : role == HEIF_ROLE_REGIONS ? "region"
+      : role == HEIF_ROLE_AUDIO   ? "audio"
+                                  : "meta";
+}

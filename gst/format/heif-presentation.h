@@ -45,3 +45,9 @@ guint32 heif_item_number (const HeifFile *file, const HeifItem *item);
 /* The text or region items, by @role, that describe @image. */
 GPtrArray *heif_item_annotations (
     const HeifFile *file, const HeifItem *image, HeifRole role);
+
+/* As the property select has it. */
+const gchar *heif_role_name (HeifRole role);
+
+/* How the name of a pad begins, for a stream that is no picture. */
+const gchar *heif_role_pad_kind (HeifRole role);

@@ -2,14 +2,18 @@
 
 #include "heif-property.h"
 
+#include "heif-icc.h"
+
 #include <math.h>
+
+#define SECONDS_FROM_1904 2082844800
 
 /* Those that are acted on, and those that only describe. */
 #define UNDERSTOOD_PROPERTIES                                          \
   HEIF_TRANSFORMS                                                      \
   " hvcC avcC av1C jpgC j2kH vvcC lhvC oinf tols lsel a1op a1lx rref"  \
   " ispe pixi colr pasp auxC clli mdcv cclv amve rloc udes altt crtt " \
-  "mdft elng txlo prdi sstr cmin cmex mskC fnch"
+  "mdft elng txlo prdi sstr cmin cmex mskC fnch cmpd uncC cmpC icef"
 #define UNDERSTOOD_REFERENCES \
   "dimg pred auxl prem thmb cdsc iloc base text mask drgn eroi font"
 
@@ -122,17 +126,10 @@ heif_properties_set_profile (GArray *properties, GBytes *profile)
   colour.primaries = colour.transfer = HEIF_CICP_UNSPECIFIED;
   heif_properties_remove (properties, "colr");
 
-  /* After the decoder configuration, and before any transform. */
-  guint place = 0;
-  while (place < properties->len &&
-      !heif_property_is_transform (
-          &g_array_index (properties, HeifProperty, place)))
-    place++;
+  heif_properties_describe (
+      properties, heif_property_new ("colr", body, FALSE));
   if (colour.has_range)
-    g_array_insert_vals (
-        properties, place, (HeifProperty[]){ heif_nclx_new (colour) }, 1);
-  g_array_insert_vals (properties, place,
-      (HeifProperty[]){ heif_property_new ("colr", body, FALSE) }, 1);
+    heif_properties_describe (properties, heif_nclx_new (colour));
 }
 
 HeifProperty
@@ -486,4 +483,70 @@ heif_item_check_essentials (const HeifItem *item, GError **error)
           HEIF_NAME (type));
   }
   return TRUE;
+}
+
+HeifCicp
+heif_colour_find (const GArray *properties)
+{
+  return heif_cicp_merge (heif_nclx_find (properties),
+      heif_icc_code_points (heif_icc_find (properties)));
+}
+
+void
+heif_properties_describe (GArray *properties, HeifProperty property)
+{
+  guint place = 0;
+
+  while (place < properties->len &&
+      !heif_property_is_transform (
+          &g_array_index (properties, HeifProperty, place)))
+    place++;
+  g_array_insert_val (properties, place, property);
+}
+
+gchar *
+heif_altt_find (const GArray *properties)
+{
+  HeifReader body = heif_property_body (properties, "altt");
+
+  heif_read_full_box (&body);
+  return heif_read_optional_string (&body);
+}
+
+HeifProperty
+heif_altt_new (const gchar *text, const gchar *language)
+{
+  GByteArray *body = heif_full_body_new ();
+
+  heif_write_string (body, text);
+  heif_write_string (body, language);
+  return heif_property_new ("altt", body, FALSE);
+}
+
+GDateTime *
+heif_time_find (const GArray *properties, const gchar *type)
+{
+  HeifReader body = heif_property_body (properties, type);
+
+  heif_read_full_box (&body);
+  guint64 time = heif_read_uint (&body, 8);
+  g_autoptr (GDateTime) second = time > 0
+      ? g_date_time_new_from_unix_utc (
+            (gint64) (time / G_USEC_PER_SEC) - SECONDS_FROM_1904)
+      : NULL;
+  return second ? g_date_time_add (second, (GTimeSpan) (time % G_USEC_PER_SEC))
+                : NULL;
+}
+
+HeifProperty
+heif_time_new (const gchar *type, GDateTime *time)
+{
+  GByteArray *body = heif_full_body_new ();
+
+  heif_write_uint (body,
+      (guint64) ((g_date_time_to_unix (time) + SECONDS_FROM_1904) *
+              G_USEC_PER_SEC +
+          g_date_time_get_microsecond (time)),
+      8);
+  return heif_property_new (type, body, FALSE);
 }

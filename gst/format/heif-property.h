@@ -122,3 +122,16 @@ HeifReader heif_property_body (const GArray *properties, const gchar *type);
 
 /* NULL in place of an empty string. */
 gchar *heif_read_optional_string (HeifReader *reader);
+
+/* That of 'nclx', completed by a well-known ICC profile. */
+HeifCicp heif_colour_find (const GArray *properties);
+
+/* Takes @property, and puts it before any transform. */
+void heif_properties_describe (GArray *properties, HeifProperty property);
+
+gchar *heif_altt_find (const GArray *properties);
+HeifProperty heif_altt_new (const gchar *text, const gchar *language);
+
+/* @type is "crtt" or "mdft". */
+GDateTime *heif_time_find (const GArray *properties, const gchar *type);
+HeifProperty heif_time_new (const gchar *type, GDateTime *time);

@@ -2,6 +2,7 @@
 
 #include "heif-strip.h"
 
+#include "heif-camera.h"
 #include "heif-exif.h"
 #include "heif-inflate.h"
 #include "heif-item-data.h"
@@ -174,6 +175,8 @@ heif_file_strip (HeifFile *file, HeifStrip strip, GHashTable *kept)
   for (guint i = 0; strip && i < file->items->len; i++) {
     HeifItem *item = file->items->pdata[i];
 
+    if (strip & HEIF_STRIP_GPS)
+      heif_camera_strip_place (item->properties);
     if (must_go (file, item, strip) && !g_hash_table_contains (kept, item) &&
         g_hash_table_add (doomed, item))
       g_ptr_array_add (pending, item);

@@ -83,7 +83,7 @@ gboolean
 heif_stsd_read (
     HeifTrack *track, HeifReader body, HeifReader dinf, GError **error)
 {
-  g_autoptr (GByteArray) places = heif_dinf_read (dinf);
+  g_autoptr (GPtrArray) places = heif_dinf_read (dinf);
   guint version = heif_read_full_box (&body).version;
   guint32 count = heif_read_u32 (&body);
   gboolean audio = heif_is (track->handler, "soun");
@@ -99,8 +99,9 @@ heif_stsd_read (
     heif_reader_skip (&box.body, 6);
 
     guint place = heif_read_u16 (&box.body);
-    entry->in_other_file =
-        place > 0 && place <= places->len && !places->data[place - 1];
+    entry->other_file = place > 0 && place <= places->len
+        ? g_strdup (places->pdata[place - 1])
+        : NULL;
     if (heif_track_is_visual (track))
       read_visual_fields (entry, &box.body);
     else if (audio)

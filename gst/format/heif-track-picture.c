@@ -29,6 +29,8 @@ heif_track_role (const HeifTrack *track)
     return HEIF_ROLE_AUDIO;
   if (heif_is_any (first_entry (track)->type, HEIF_REGION_ENTRIES))
     return HEIF_ROLE_REGIONS;
+  if (heif_is_any (track->handler, "meta Exif m7sm"))
+    return HEIF_ROLE_METADATA;
   if (!heif_track_is_visual (track) ||
       (track->is_mask && !heif_references_have (track->references, "auxl")))
     return HEIF_ROLE_PART;
@@ -109,9 +111,10 @@ heif_sample_entry_check (
   if (heif_is_any (entry->type, "encv enca"))
     return heif_fail (
         error, PROTECTED, "track %u is protected (encrypted)", track->id);
-  return !entry->in_other_file ||
+  return !entry->other_file || entry->source ||
       heif_fail (error, UNSUPPORTED,
-          "track %u keeps its data in another file (dref), which is not opened",
+          "track %u keeps its data in another file (dref), which is not "
+          "opened; see the property allow-external of heifdemux",
           track->id);
 }
 

@@ -14,6 +14,7 @@ static void
 free_entry (gpointer data)
 {
   g_bytes_unref (((HeifSampleEntry *) data)->fields);
+  g_free (((HeifSampleEntry *) data)->other_file);
   g_array_unref (((HeifSampleEntry *) data)->boxes);
   g_free (data);
 }

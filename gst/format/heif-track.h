@@ -28,7 +28,8 @@ G_STATIC_ASSERT (sizeof (HeifSample) == 24);
 typedef struct
 {
   HeifFourcc type;
-  gboolean in_other_file;
+  gchar *other_file; /* its location; NULL for this file */
+  HeifSource *source; /* borrowed, once that has been opened */
   guint width; /* visual */
   guint height;
   guint channels; /* audio */
@@ -76,7 +77,7 @@ typedef struct
   GPtrArray *entries; /* HeifSampleEntry */
   GPtrArray *groupings; /* HeifGrouping */
   HeifSampleDefaults defaults;
-  GBytes *meta; /* a whole box to write, or NULL */
+  GBytes *meta; /* the body of its 'meta' box, or NULL */
 
   HeifSample *samples; /* in decoding order. PCM frames are joined into runs. */
   guint n_samples;
@@ -132,6 +133,24 @@ static inline gboolean
 heif_track_is_visual (const HeifTrack *track)
 {
   return heif_is_any (track->handler, "pict vide auxv");
+}
+
+static inline gboolean
+heif_track_is_exif (const HeifTrack *track)
+{
+  return heif_is (track->handler, "Exif") ||
+      heif_is (
+          ((const HeifSampleEntry *) track->entries->pdata[0])->type, "Exif");
+}
+
+static inline HeifSource *
+heif_sample_source (const HeifFile *file, const HeifTrack *track, guint index)
+{
+  HeifSource *own = ((const HeifSampleEntry *)
+                         track->entries->pdata[track->samples[index].entry])
+                        ->source;
+
+  return own ? own : file->source;
 }
 
 /* NULL if it is not known. */

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "gstheifannotationfields.h"
+#include "gstheifcamerameta.h"
 
 #define TEXTS_FIELD "texts"
 #define REGIONS_FIELD "regions"
@@ -19,7 +20,7 @@ gst_heif_register_metas (void)
   /* Without tags, decoders and filters pass a meta on. */
   static const gchar *no_tags[] = { NULL };
   static const gchar *const names[] = { GST_HEIF_TEXT_META,
-    GST_HEIF_REGION_META };
+    GST_HEIF_REGION_META, GST_HEIF_CAMERA_META };
 
   /* Several plugins hold a copy of this code. */
   for (guint i = 0; i < G_N_ELEMENTS (names); i++) {

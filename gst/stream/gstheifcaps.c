@@ -6,6 +6,7 @@
 
 #include "format/heif-av1.h"
 #include "gstheifbytes.h"
+#include "gstheifraw.h"
 
 static const gchar *const media_types[HEIF_N_CODECS] = {
   [HEIF_CODEC_HEVC] = "video/x-h265",
@@ -15,6 +16,7 @@ static const gchar *const media_types[HEIF_N_CODECS] = {
   [HEIF_CODEC_JPEG2000] = "image/x-jpc",
   [HEIF_CODEC_VVC] = "video/x-h266",
   [HEIF_CODEC_LAYERED_HEVC] = "video/x-lhevc",
+  [HEIF_CODEC_UNCOMPRESSED] = "video/x-raw",
 };
 
 gboolean
@@ -234,6 +236,91 @@ add_light_levels (GArray *properties, const GstCaps *caps)
   }
 }
 
+void
+gst_heif_set_light_levels (GstCaps *caps, const HeifPlan *plan)
+{
+  HeifReader clli = heif_plan_property (plan, "clli");
+  HeifReader mdcv = heif_plan_property (plan, "mdcv");
+  GstVideoMasteringDisplayInfo display = { 0 };
+  GstVideoContentLightLevel levels = { 0 };
+
+  levels.max_content_light_level = heif_read_u16 (&clli);
+  levels.max_frame_average_light_level = heif_read_u16 (&clli);
+  if (!clli.overrun)
+    gst_video_content_light_level_add_to_caps (&levels, caps);
+  for (guint i = 0; i < 4; i++) {
+    GstVideoMasteringDisplayInfoCoordinates *point =
+        i < 3 ? &display.display_primaries[(i + 1) % 3] : &display.white_point;
+
+    point->x = heif_read_u16 (&mdcv);
+    point->y = heif_read_u16 (&mdcv);
+  }
+  display.max_display_mastering_luminance = heif_read_u32 (&mdcv);
+  display.min_display_mastering_luminance = heif_read_u32 (&mdcv);
+  if (!mdcv.overrun)
+    gst_video_mastering_display_info_add_to_caps (&display, caps);
+}
+
+GstVideoMultiviewMode
+gst_heif_view_of (const HeifFile *file, guint32 id)
+{
+  const HeifGroup *pair = heif_file_group_of (file, "ster", id);
+
+  if (!pair || pair->members->len != 2)
+    return GST_VIDEO_MULTIVIEW_MODE_NONE;
+  return g_array_index (pair->members, guint32, 0) == id
+      ? GST_VIDEO_MULTIVIEW_MODE_LEFT
+      : GST_VIDEO_MULTIVIEW_MODE_RIGHT;
+}
+
+static void
+describe_item (HeifFile *file, HeifItem *item, const GstCaps *caps,
+    const HeifCodedFormat *format, HeifCicp colour)
+{
+  gint horizontal = 1;
+  gint vertical = 1;
+
+  heif_properties_add (item->properties,
+      heif_pixi_new ((format->chroma == HEIF_CHROMA_MONO ? 1U : 3U) +
+              (format->has_alpha && heif_is (item->type, "unci")),
+          format->depth));
+  heif_properties_add (item->properties, heif_nclx_new (colour));
+  if (gst_structure_get_fraction (gst_caps_get_structure (caps, 0),
+          "pixel-aspect-ratio", &horizontal, &vertical) &&
+      horizontal != vertical)
+    heif_properties_add (item->properties,
+        heif_pasp_new ((guint32) horizontal, (guint32) vertical));
+  add_light_levels (item->properties, caps);
+  file->primary_id = item->id;
+}
+
+static HeifItem *
+add_raw_item (HeifFile *file, const GstCaps *caps, GBytes *data, GError **error)
+{
+  HeifCodedFormat format;
+  HeifRawConfig config;
+  GstVideoInfo info;
+
+  if (!gst_heif_raw_config_of_caps (caps, &config, error) ||
+      !gst_video_info_from_caps (&info, caps))
+    return NULL;
+  HeifItem *item = heif_file_add_item (
+      file, heif_file_free_id (file, 0), heif_fourcc ("unci"));
+  /* Caps without colorimetry mean GStreamer's usual one. */
+  g_autoptr (GstCaps) complete = gst_video_info_to_caps (&info);
+  item->data = g_bytes_ref (data);
+  heif_raw_config_write (&config, item->properties);
+  heif_properties_add (item->properties,
+      heif_ispe_new ((guint32) info.width, (guint32) info.height));
+  if (!heif_raw_config_read (item->properties, &config, &format, error))
+    return NULL;
+  HeifCicp colour =
+      heif_cicp_merge (gst_heif_cicp_of_caps (complete), format.colour);
+  colour.full_range |= !GST_VIDEO_INFO_IS_YUV (&info);
+  describe_item (file, item, caps, &format, colour);
+  return item;
+}
+
 HeifItem *
 gst_heif_add_coded_item (
     HeifFile *file, const GstCaps *caps, GBytes *data, GError **error)
@@ -242,9 +329,9 @@ gst_heif_add_coded_item (
   const HeifCodec *codec = gst_heif_codec_of_caps (caps);
   g_autoptr (GBytes) config = gst_heif_bytes_of_field (structure, "codec_data");
   HeifCodedFormat format;
-  gint horizontal = 1;
-  gint vertical = 1;
 
+  if (codec->id == HEIF_CODEC_UNCOMPRESSED)
+    return add_raw_item (file, caps, data, error);
   if (!config &&
       (codec->id == HEIF_CODEC_HEVC || codec->id == HEIF_CODEC_AVC)) {
     heif_set_error (error, UNSUPPORTED,
@@ -282,16 +369,7 @@ gst_heif_add_coded_item (
         G_TYPE_INT, &height, NULL);
   heif_properties_add (
       item->properties, heif_ispe_new ((guint32) width, (guint32) height));
-  heif_properties_add (item->properties,
-      heif_pixi_new (format.chroma == HEIF_CHROMA_MONO ? 1 : 3, format.depth));
-  heif_properties_add (item->properties,
-      heif_nclx_new (colour_of_stream (caps, codec, &format)));
-  if (gst_structure_get_fraction (
-          structure, "pixel-aspect-ratio", &horizontal, &vertical) &&
-      horizontal != vertical)
-    heif_properties_add (item->properties,
-        heif_pasp_new ((guint32) horizontal, (guint32) vertical));
-  add_light_levels (item->properties, caps);
-  file->primary_id = item->id;
+  describe_item (
+      file, item, caps, &format, colour_of_stream (caps, codec, &format));
   return item;
 }

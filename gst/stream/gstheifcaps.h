@@ -5,7 +5,7 @@
 
 #include <gst/video/video.h>
 
-#include "format/heif-codec.h"
+#include "format/heif-plan.h"
 
 #define GST_HEIF_STILL_CAPS "image/heif"
 #define GST_HEIF_SEQUENCE_CAPS "image/heif-sequence"
@@ -65,6 +65,12 @@ GstVideoColorimetry gst_heif_colorimetry (HeifCicp colour);
 
 /* HEIF_CICP_NONE for caps without colorimetry. */
 HeifCicp gst_heif_cicp_of_caps (const GstCaps *caps);
+
+/* Sets the fields for 'clli' and 'mdcv'. */
+void gst_heif_set_light_levels (GstCaps *caps, const HeifPlan *plan);
+
+/* Left or right for a picture of a stereo pair, and else none. */
+GstVideoMultiviewMode gst_heif_view_of (const HeifFile *file, guint32 id);
 
 /* Adds the coded item that @caps describe, holding @data, and makes it the
  * primary one. */

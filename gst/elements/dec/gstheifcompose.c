@@ -3,6 +3,8 @@
 #include "gstheifcompose.h"
 
 #include "gstheifdescribe.h"
+#include "gstheifsamples.h"
+#include "gstheifunpack.h"
 #include "picture/heif-blend.h"
 #include "picture/heif-colour.h"
 #include "picture/heif-place.h"
@@ -114,6 +116,18 @@ gst_heif_job_place (
   gboolean placed = place_decoded (job, &image, error);
   gst_video_frame_unmap (&mapped);
   return placed;
+}
+
+gboolean
+gst_heif_job_unpack (
+    const GstHeifJob *job, const HeifFile *file, GError **error)
+{
+  g_auto (HeifImage) image = { 0 };
+
+  if (!gst_heif_unpack (file, job->piece.node->coded, &image, error))
+    return FALSE;
+  interpret (&image, job->piece.node);
+  return place_decoded (job, &image, error);
 }
 
 static HeifTake
@@ -228,6 +242,29 @@ paint_scaled (const GstHeifComposer *composer, const HeifNode *node,
           out_of_memory (error));
 }
 
+static gboolean
+paint_samples (const GstHeifComposer *composer, const HeifNode *node,
+    HeifRect part, const HeifImage *canvas, GError **error)
+{
+  HeifImage inputs[HEIF_SATO_MAX_INPUTS] = { 0 };
+  gboolean painted = TRUE;
+
+  for (guint i = 0; painted && i < node->n_inputs; i++) {
+    HeifPixelFormat format = gst_heif_describe (node->inputs[i].node).pixels;
+
+    format.sub_x = format.sub_y = 0;
+    painted = allocate (composer, &inputs[i], part, &format, error) &&
+        paint_node (composer, node->inputs[i].node, part, &inputs[i], error);
+  }
+  painted = painted && gst_heif_transform_samples (node, inputs, canvas, error);
+  if (painted && canvas->planes[HEIF_ALPHA].data)
+    heif_place_alpha (canvas, &inputs[0], HEIF_ALPHA,
+        &(HeifMove){ .to = heif_image_area (canvas) });
+  for (guint i = 0; i < node->n_inputs; i++)
+    heif_image_clear (&inputs[i]);
+  return painted;
+}
+
 /* Layers that are still missing leave the earlier steps showing, unless a
  * translucent one would be laid on twice. */
 static gboolean
@@ -271,7 +308,9 @@ paint_staged (const GstHeifComposer *composer, const HeifPiece *piece,
   gboolean painted = node->kind == HEIF_NODE_OVERLAY
       ? prime_overlay (composer, piece, &pixels, canvas, error) &&
           paint_overlay (composer, node, part, &pixels, error)
-      : paint_premultiplied (composer, node, part, &pixels, error);
+      : (node->kind == HEIF_NODE_SAMPLES
+                ? paint_samples
+                : paint_premultiplied) (composer, node, part, &pixels, error);
   return painted && place (canvas, piece, &pixels, part, error);
 }
 

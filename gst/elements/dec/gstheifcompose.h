@@ -24,6 +24,10 @@ typedef void (*GstHeifJobsFunc) (GstHeifJob *jobs, guint count, gpointer data);
 gboolean gst_heif_job_place (
     const GstHeifJob *job, GstHeifRawFrame *frame, GError **error);
 
+/* The same for a piece that is uncompressed. */
+gboolean gst_heif_job_unpack (
+    const GstHeifJob *job, const HeifFile *file, GError **error);
+
 /* The picture can do without its alpha. */
 static inline gboolean
 gst_heif_job_is_vital (const GstHeifJob *job)

@@ -4,13 +4,15 @@
 #include "config.h"
 
 #include "elements/gstheifelements.h"
-#include "elements/gstheiflimits.h"
 #include "gstheifsequence.h"
 #include "gstheifsplitter.h"
 #include "gstheifstill.h"
 #include "picture/heif-video-format.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheiflimits.h"
+#include "stream/gstheifmember.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheiftags.h"
 
 #define TEMPLATE_CAPS GST_HEIF_PICTURE_CAPS "; " GST_HEIF_FILE_CAPS
 
@@ -25,7 +27,17 @@
 enum
 {
   PROP_DECODER = 1,
+  PROP_COLOR,
   PROP_FIRST_LIMIT,
+};
+
+static const GEnumValue colors[] = {
+  { GST_HEIF_COLOR_NATIVE, "As the picture is coded", "native" },
+  { GST_HEIF_COLOR_SRGB, "8-bit sRGB, with tone mapping for PQ and HLG",
+      "srgb" },
+  { GST_HEIF_COLOR_HDR,
+      "10-bit PQ for a picture with a gain map, and else as coded", "hdr" },
+  { 0, NULL, NULL },
 };
 
 G_DECLARE_FINAL_TYPE (GstHeifDec, gst_heif_dec, GST, HEIF_DEC, GstVideoDecoder)
@@ -36,6 +48,7 @@ struct _GstHeifDec
 
   /* Under the object lock. */
   gchar *decoder_name;
+  GstHeifColor color;
   HeifLimits limits;
 
   GstPadChainFunction parent_chain;
@@ -44,6 +57,7 @@ struct _GstHeifDec
   GstHeifSplitter splitter;
   GstVideoCodecState *input;
   GstHeifHostPool *pool;
+  GstHeifOutput output;
   GstHeifStill still;
   GstHeifSequence sequence;
 };
@@ -149,6 +163,18 @@ segment_in_time (GstEvent *event)
   return replacement;
 }
 
+static GstEvent *
+without_profile (GstEvent *event)
+{
+  GstTagList *tags = NULL;
+
+  gst_event_parse_tag (event, &tags);
+  tags = gst_tag_list_copy (tags);
+  gst_heif_tags_remove_profile (tags);
+  gst_event_unref (event);
+  return gst_event_new_tag (tags);
+}
+
 static void
 finish_file (GstHeifDec *self)
 {
@@ -198,6 +224,11 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
       if (self->splits && !self->has_input)
         gst_heif_post_error (GST_ELEMENT (self),
             &(GError){ HEIF_ERROR, HEIF_ERROR_TRUNCATED, "the file is empty" });
+      break;
+    case GST_EVENT_TAG:
+      event = self->output.color == GST_HEIF_COLOR_NATIVE
+          ? event
+          : without_profile (event);
       break;
     case GST_EVENT_FLUSH_STOP:
       gst_heif_splitter_clear (&self->splitter);
@@ -251,15 +282,18 @@ start (GstVideoDecoder *decoder)
 
   GST_OBJECT_LOCK (self);
   self->pool = gst_heif_host_pool_new (GST_ELEMENT (self), self->decoder_name);
+  self->output = (GstHeifOutput){ decoder, self->color, FALSE, NULL };
   GST_OBJECT_UNLOCK (self);
 
   self->splits = TRUE;
   self->has_input = FALSE;
   self->splitter = (GstHeifSplitter){ .limits = limits };
-  self->still = (GstHeifStill){
-    .decoder = decoder, .pool = self->pool, .limits = limits
-  };
+  self->still = (GstHeifStill){ .decoder = decoder,
+    .output = &self->output,
+    .pool = self->pool,
+    .limits = limits };
   self->sequence = (GstHeifSequence){ .decoder = decoder,
+    .output = &self->output,
     .limits = limits,
     .colour.pool = self->pool,
     .alpha.pool = self->pool };
@@ -275,6 +309,7 @@ stop (GstVideoDecoder *decoder)
   gst_heif_still_reset (&self->still);
   gst_heif_sequence_clear (&self->sequence);
   g_clear_pointer (&self->pool, gst_heif_host_pool_free);
+  g_clear_pointer (&self->output.light, g_free);
   g_clear_pointer (&self->input, gst_video_codec_state_unref);
   return TRUE;
 }
@@ -286,15 +321,12 @@ set_property (GObject *object, guint id, const GValue *value,
   GstHeifDec *self = GST_HEIF_DEC (object);
 
   GST_OBJECT_LOCK (self);
-  if (id == PROP_DECODER) {
-    g_free (self->decoder_name);
-    self->decoder_name =
-        g_value_get_string (value) && *g_value_get_string (value)
-        ? g_value_dup_string (value)
-        : NULL;
-  } else {
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_set (
+        id == PROP_COLOR ? (gpointer) &self->color : &self->decoder_name,
+        value);
+  else
     self->limits.value[id - PROP_FIRST_LIMIT] = g_value_get_uint64 (value);
-  }
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -305,8 +337,10 @@ get_property (
   GstHeifDec *self = GST_HEIF_DEC (object);
 
   GST_OBJECT_LOCK (self);
-  if (id == PROP_DECODER)
-    g_value_set_string (value, self->decoder_name);
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_get (
+        id == PROP_COLOR ? (gpointer) &self->color : &self->decoder_name,
+        value);
   else
     g_value_set_uint64 (value, self->limits.value[id - PROP_FIRST_LIMIT]);
   GST_OBJECT_UNLOCK (self);
@@ -347,6 +381,12 @@ gst_heif_dec_class_init (GstHeifDecClass *klass)
           "Name of the one decoder element to use, such as avdec_h265 (unset: "
           "the best that works)",
           NULL,
+          G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+              GST_PARAM_MUTABLE_READY));
+  g_object_class_install_property (object_class, PROP_COLOR,
+      g_param_spec_enum ("color", "Color", "Color space of the frames",
+          g_enum_register_static ("GstHeifColor", colors),
+          GST_HEIF_COLOR_NATIVE,
           G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
               GST_PARAM_MUTABLE_READY));
   gst_heif_limits_install (object_class, PROP_FIRST_LIMIT);

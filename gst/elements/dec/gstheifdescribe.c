@@ -32,7 +32,7 @@ gst_heif_coded_encoding (const HeifNode *node)
 
   if (coded->format.chroma == HEIF_CHROMA_MONO)
     encoding.matrix = HEIF_MATRIX_BT601;
-  else if (coded->codec->id == HEIF_CODEC_JPEG &&
+  else if ((coded->codec->id == HEIF_CODEC_JPEG || coded->raw) &&
       coded->format.colour.matrix == HEIF_MATRIX_RGB)
     encoding.matrix = HEIF_MATRIX_RGB;
   return encoding;
@@ -115,6 +115,8 @@ describe_piece (const HeifNode *node)
   GstHeifDescription description = node->kind == HEIF_NODE_OVERLAY
       ? describe_overlay (node)
       : gst_heif_describe (heif_node_input (node));
+  if (node->kind == HEIF_NODE_SAMPLES)
+    description.pixels.depth = node->depth;
   /* Alpha weighs each pixel's colour on its own. */
   if (node->kind != HEIF_NODE_SCALE)
     description.pixels.sub_x = description.pixels.sub_y = 0;

@@ -2,6 +2,8 @@
 
 #include "gstheifoutput.h"
 
+#include "stream/gstheifcaps.h"
+
 static gboolean
 looks_alike (const GstVideoInfo *a, const GstVideoInfo *b)
 {
@@ -9,40 +11,63 @@ looks_alike (const GstVideoInfo *a, const GstVideoInfo *b)
       a->height == b->height && a->par_n == b->par_n && a->par_d == b->par_d &&
       a->fps_n == b->fps_n && a->fps_d == b->fps_d &&
       a->chroma_site == b->chroma_site &&
+      GST_VIDEO_INFO_MULTIVIEW_MODE (a) == GST_VIDEO_INFO_MULTIVIEW_MODE (b) &&
       gst_video_colorimetry_is_equal (&a->colorimetry, &b->colorimetry);
 }
 
 static gboolean
-negotiate (
-    GstVideoDecoder *decoder, GstVideoCodecState *input, GstVideoInfo *info)
+negotiate (GstHeifOutput *output, GstVideoCodecState *input,
+    const GstHeifPicture *picture, GstVideoInfo *info)
 {
   g_autoptr (GstVideoCodecState) current =
-      gst_video_decoder_get_output_state (decoder);
+      gst_video_decoder_get_output_state (output->decoder);
+  g_autoptr (GstCaps) levels = gst_caps_new_empty_simple ("video/x-raw");
+  GstVideoMultiviewMode view =
+      gst_heif_view_of (picture->file, picture->plan->item->id);
 
+  if (view == GST_VIDEO_MULTIVIEW_MODE_NONE && input)
+    view = GST_VIDEO_INFO_MULTIVIEW_MODE (&input->info);
+  GST_VIDEO_INFO_MULTIVIEW_MODE (info) = view == GST_VIDEO_MULTIVIEW_MODE_NONE
+      ? GST_VIDEO_MULTIVIEW_MODE_MONO
+      : view;
   info->fps_n = input ? input->info.fps_n : 0;
   info->fps_d = input && input->info.fps_n > 0 ? input->info.fps_d : 1;
-  if (current && looks_alike (&current->info, info))
+  if (!output->is_recolored)
+    gst_heif_set_light_levels (levels, picture->plan);
+  g_autofree gchar *before = g_steal_pointer (&output->light);
+  output->light = gst_caps_to_string (levels);
+  if (current && looks_alike (&current->info, info) &&
+      g_strcmp0 (before, output->light) == 0)
     return TRUE;
 
-  g_autoptr (GstVideoCodecState) state =
-      gst_video_decoder_set_output_state (decoder, GST_VIDEO_INFO_FORMAT (info),
-          (guint) info->width, (guint) info->height, NULL);
+  g_autoptr (GstVideoCodecState) state = gst_video_decoder_set_output_state (
+      output->decoder, GST_VIDEO_INFO_FORMAT (info), (guint) info->width,
+      (guint) info->height, NULL);
   if (!state)
     return FALSE;
   state->info = *info;
-  return gst_video_decoder_negotiate (decoder);
+  state->caps = gst_video_info_to_caps (info);
+  if (!output->is_recolored)
+    gst_heif_set_light_levels (state->caps, picture->plan);
+  return gst_video_decoder_negotiate (output->decoder);
 }
 
 GstFlowReturn
-gst_heif_output_paint (GstVideoDecoder *decoder, GstVideoCodecState *input,
+gst_heif_output_paint (GstHeifOutput *output, GstVideoCodecState *input,
     GstVideoCodecFrame *frame, const GstHeifPicture *picture,
     const GstHeifComposer *composer, GError **error)
 {
+  g_autoptr (GstHeifRecoloring) recoloring =
+      gst_heif_recoloring_new (picture, output->color, composer);
+  GstVideoDecoder *decoder = output->decoder;
   GstVideoInfo info = picture->info;
   GstVideoFrame mapped;
   HeifImage canvas;
 
-  if (!negotiate (decoder, input, &info))
+  output->is_recolored = recoloring != NULL;
+  if (recoloring && !gst_heif_recoloring_describe (recoloring, &info, error))
+    return GST_FLOW_ERROR;
+  if (!negotiate (output, input, picture, &info))
     return GST_PAD_IS_FLUSHING (decoder->srcpad) ? GST_FLOW_FLUSHING
                                                  : GST_FLOW_NOT_NEGOTIATED;
 
@@ -59,8 +84,9 @@ gst_heif_output_paint (GstVideoDecoder *decoder, GstVideoCodecState *input,
   /* A pool may hand out frames with a margin. */
   canvas.width = info.width;
   canvas.height = info.height;
-  gboolean painted =
-      gst_heif_compose (composer, picture->plan->root, &canvas, error);
+  gboolean painted = recoloring
+      ? gst_heif_recoloring_paint (recoloring, composer, &canvas, error)
+      : gst_heif_compose (composer, picture->plan->root, &canvas, error);
   gst_video_frame_unmap (&mapped);
   if (!painted)
     gst_clear_buffer (&frame->output_buffer);

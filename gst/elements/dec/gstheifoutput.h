@@ -3,12 +3,19 @@
 
 #pragma once
 
-#include "gstheifcompose.h"
-#include "gstheifpicture.h"
+#include "gstheifcolor.h"
+
+typedef struct
+{
+  GstVideoDecoder *decoder;
+  GstHeifColor color;
+  gboolean is_recolored; /* the latest frame */
+  gchar *light; /* the fields of the caps that a GstVideoInfo lacks */
+} GstHeifOutput;
 
 /* Sets @frame's output buffer. With GST_FLOW_ERROR, @error may be set and is
  * not yet posted. */
-GstFlowReturn gst_heif_output_paint (GstVideoDecoder *decoder,
+GstFlowReturn gst_heif_output_paint (GstHeifOutput *output,
     GstVideoCodecState *input, GstVideoCodecFrame *frame,
     const GstHeifPicture *picture, const GstHeifComposer *composer,
     GError **error);

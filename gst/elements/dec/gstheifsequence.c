@@ -3,7 +3,7 @@
 #include "gstheifsequence.h"
 
 #include "format/heif-track-picture.h"
-#include "gstheifoutput.h"
+#include "gstheiftiles.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheiflibrarydecoder.h"
 #include "stream/gstheifmessage.h"
@@ -48,33 +48,53 @@ warn_once (GstHeifSequence *sequence, GPtrArray *warnings)
   g_ptr_array_set_size (warnings, 0);
 }
 
+/* Takes @frame, whose user data is its picture. */
 static GstFlowReturn
-show (GstHeifSequence *sequence, Pair pair)
+paint (GstHeifSequence *sequence, GstVideoCodecFrame *frame,
+    GstHeifJobsFunc run, gpointer data)
 {
-  GstVideoCodecFrame *frame = gst_video_decoder_get_frame (
-      sequence->decoder, (gint) pair.colour->number);
+  const GstHeifPicture *picture = gst_video_codec_frame_get_user_data (frame);
   g_autoptr (GError) error = NULL;
 
-  if (!frame)
-    return GST_FLOW_OK;
-  gst_heif_release_lost_frames (sequence->decoder, frame->system_frame_number);
-
-  const GstHeifPicture *picture = gst_video_codec_frame_get_user_data (frame);
   if (!picture || GST_VIDEO_CODEC_FRAME_IS_DECODE_ONLY (frame)) {
     gst_video_decoder_release_frame (sequence->decoder, frame);
     return GST_FLOW_OK;
   }
 
   GstHeifComposer composer = {
-    .run = place_pair, .data = &pair, .warnings = picture->plan->warnings
+    .run = run, .data = data, .warnings = picture->plan->warnings
   };
   GstFlowReturn flow = gst_heif_output_paint (
-      sequence->decoder, sequence->input, frame, picture, &composer, &error);
+      sequence->output, sequence->input, frame, picture, &composer, &error);
   warn_once (sequence, composer.warnings);
   if (flow == GST_FLOW_OK)
     return gst_video_decoder_finish_frame (sequence->decoder, frame);
   gst_video_decoder_release_frame (sequence->decoder, frame);
   return error ? fail (sequence, error) : flow;
+}
+
+static GstFlowReturn
+show (GstHeifSequence *sequence, Pair pair)
+{
+  GstVideoCodecFrame *frame = gst_video_decoder_get_frame (
+      sequence->decoder, (gint) pair.colour->number);
+
+  if (!frame)
+    return GST_FLOW_OK;
+  gst_heif_release_lost_frames (sequence->decoder, frame->system_frame_number);
+  return paint (sequence, frame, place_pair, &pair);
+}
+
+/* An uncompressed frame needs no lane: its picture holds all of it. */
+static GstFlowReturn
+show_alone (GstHeifSequence *sequence, GstVideoCodecFrame *frame)
+{
+  GstHeifTiles tiles = { sequence->colour.pool, NULL, sequence->picture->file,
+    sequence->decoder->sinkpad, { 0 }, NULL };
+  GstFlowReturn flow = paint (sequence, frame, gst_heif_tiles_run, &tiles);
+
+  g_free (tiles.passed_over);
+  return flow;
 }
 
 /* Both lanes give their frames in the order shown, so they pair up by count. */
@@ -221,7 +241,8 @@ push (GstHeifSequence *sequence, GstVideoCodecFrame *frame, GError **error)
       meta ? gst_heif_bytes_of_buffer (meta->buffer) : NULL;
   g_autoptr (GError) cause = NULL;
 
-  if ((GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame) || !sequence->picture) &&
+  if ((GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (frame) || !sequence->picture ||
+          sequence->colour_node->coded->raw) &&
       !update_picture (sequence, data, alpha, error))
     return FALSE;
   if (!is_shown (&sequence->decoder->input_segment, frame))
@@ -230,6 +251,8 @@ push (GstHeifSequence *sequence, GstVideoCodecFrame *frame, GError **error)
       gst_heif_picture_ref (sequence->picture),
       (GDestroyNotify) gst_heif_picture_unref);
 
+  if (sequence->colour_node->coded->raw)
+    return TRUE;
   if (sequence->alpha_node && alpha &&
       !gst_heif_lane_push (&sequence->alpha, sequence->alpha_node, alpha,
           frame->system_frame_number, frame->pts,
@@ -268,6 +291,8 @@ gst_heif_sequence_decode (GstHeifSequence *sequence, GstVideoCodecState *input,
     sequence->input = gst_video_codec_state_ref (input);
 
   gboolean pushed = push (sequence, frame, &error);
+  if (pushed && sequence->colour_node->coded->raw)
+    return show_alone (sequence, frame);
   gst_video_codec_frame_unref (frame);
   return pushed ? show_ready (sequence, FALSE) : recover (sequence, error);
 }

@@ -5,11 +5,12 @@
 #pragma once
 
 #include "gstheiflane.h"
-#include "gstheifpicture.h"
+#include "gstheifoutput.h"
 
 typedef struct
 {
   GstVideoDecoder *decoder;
+  GstHeifOutput *output;
   HeifLimits limits;
 
   GstVideoCodecState *input;

@@ -45,7 +45,7 @@ is_whole (GstHeifSplitter *splitter)
     const HeifItem *item = file->items->pdata[i];
     HeifItemPlace place = { .end = G_MAXUINT64 };
 
-    if (item->in_other_file)
+    if (item->other_file)
       continue;
     if (!heif_item_locate (file, item, &place, NULL))
       place.end = G_MAXUINT64;

@@ -9,8 +9,10 @@
 #include "gstheiftiles.h"
 #include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifbytes.h"
+#include "stream/gstheifcamerameta.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheiftags.h"
 
 typedef struct
 {
@@ -48,7 +50,7 @@ paint (GstHeifStill *still, const Request *request, GError **error)
     composer.backdrop = &backdrop;
   }
 
-  GstFlowReturn flow = gst_heif_output_paint (still->decoder, request->input,
+  GstFlowReturn flow = gst_heif_output_paint (still->output, request->input,
       request->frame, request->picture, &composer, error);
   if (composer.backdrop)
     gst_video_frame_unmap (&previous);
@@ -110,6 +112,22 @@ paint_any (GstHeifStill *still, const Request *request, GError **error)
   return GST_FLOW_ERROR;
 }
 
+/* The profile is passed on only for a picture that it still describes. */
+static void
+add_tags (GstHeifStill *still, const Request *request)
+{
+  g_autoptr (GstTagList) tags = gst_tag_list_new_empty ();
+
+  if (!request->from_demuxer)
+    gst_heif_tags_add_image (
+        tags, request->picture->file, request->picture->plan->item, NULL);
+  if (!still->output->is_recolored &&
+      (!request->from_demuxer || still->output->color != GST_HEIF_COLOR_NATIVE))
+    gst_heif_tags_add_profile (tags, request->picture->plan);
+  gst_video_decoder_merge_tags (still->decoder,
+      gst_tag_list_is_empty (tags) ? NULL : tags, GST_TAG_MERGE_REPLACE);
+}
+
 /* What the demuxer would have done. */
 static void
 annotate (GstHeifStill *still, const Request *request)
@@ -122,6 +140,10 @@ annotate (GstHeifStill *still, const Request *request)
       heif_annotations_read (picture->file, picture->plan->item, NULL);
   g_clear_pointer (&picture->file->mask_decoder, gst_heif_mask_decoder_free);
 
+  g_autoptr (GstStructure) camera =
+      gst_heif_camera_structure_new (picture->plan,
+          heif_node_rect (picture->plan->root), picture->file->warnings);
+  gst_heif_camera_attach (camera, request->frame->output_buffer);
   if (annotations)
     gst_heif_annotations_attach (annotations, request->frame->output_buffer,
         picture->info.width, picture->info.height);
@@ -160,10 +182,12 @@ gst_heif_still_decode (
     return flow;
   }
 
+  add_tags (still, &request);
   if (!request.from_demuxer)
     annotate (still, &request);
-  if (request.progressive) {
-    /* A copy that shares the pixels leaves the frame's own buffer writable. */
+  if (request.progressive &&
+      !still->output->is_recolored) { /* A copy that shares the pixels leaves
+                                         the frame's own buffer writable. */
     gst_clear_buffer (&still->previous);
     still->previous = gst_buffer_copy (frame->output_buffer);
     still->previous_info = picture->info;

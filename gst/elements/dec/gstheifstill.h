@@ -3,11 +3,13 @@
 
 #pragma once
 
+#include "gstheifoutput.h"
 #include "gstheifsinglestream.h"
 
 typedef struct
 {
   GstVideoDecoder *decoder;
+  GstHeifOutput *output;
   GstHeifHostPool *pool;
   HeifLimits limits;
 

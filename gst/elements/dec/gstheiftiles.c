@@ -145,6 +145,8 @@ take_job (Batch *batch, GstHeifJob *job)
 
   if (flushing)
     heif_set_error (&job->error, INTERRUPTED, "flushing");
+  else if (job->piece.node->coded->raw)
+    gst_heif_job_unpack (job, batch->tiles->file, &job->error);
   else
     run_job (batch, job);
   if (job->error && (flushing || gst_heif_job_is_vital (job)))
@@ -174,8 +176,10 @@ gst_heif_tiles_run (GstHeifJob *jobs, guint count, gpointer tiles)
   /* With few pieces, some cores would idle while the largest finishes. */
   Batch batch = { tiles, jobs, count,
     MIN ((2 * cores + count - 1) / count, cores), 0, FALSE };
-  GstElementFactory *first = gst_heif_host_pool_factory (
-      batch.tiles->pool, jobs[0].piece.node->coded, 0, NULL);
+  GstElementFactory *first = jobs[0].piece.node->coded->raw
+      ? NULL
+      : gst_heif_host_pool_factory (
+            batch.tiles->pool, jobs[0].piece.node->coded, 0, NULL);
   guint workers = MIN (count,
       first && gst_heif_decoder_is_hardware (first) ? HARDWARE_WORKERS : cores);
   g_autoptr (GPtrArray) helpers = g_ptr_array_new ();

@@ -7,9 +7,10 @@
 
 #include "elements/dec/gstheifmaskdecoder.h"
 #include "elements/gstheifelements.h"
-#include "elements/gstheiflimits.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdemuxers.h"
+#include "stream/gstheiflimits.h"
+#include "stream/gstheifmember.h"
 
 enum
 {
@@ -19,7 +20,18 @@ enum
   PROP_MAX_SIZE,
   PROP_CROP,
   PROP_REGION_MOTION,
+  PROP_ALLOW_EXTERNAL,
   PROP_FIRST_LIMIT,
+};
+
+static const glong offsets[PROP_FIRST_LIMIT] = {
+  [PROP_SELECT] = offsetof (GstHeifDemux, select),
+  [PROP_REPEAT] = offsetof (GstHeifDemux, repeat),
+  [PROP_PROGRESSIVE] = offsetof (GstHeifDemux, progressive),
+  [PROP_MAX_SIZE] = offsetof (GstHeifDemux, max_size),
+  [PROP_CROP] = offsetof (GstHeifDemux, crop),
+  [PROP_REGION_MOTION] = offsetof (GstHeifDemux, region_motion),
+  [PROP_ALLOW_EXTERNAL] = offsetof (GstHeifDemux, allows_external),
 };
 
 G_DEFINE_TYPE (GstHeifDemux, gst_heif_demux, GST_TYPE_ELEMENT);
@@ -47,6 +59,7 @@ reset (GstHeifDemux *self)
   g_clear_pointer (&self->streams, g_ptr_array_unref);
   g_clear_pointer (&self->session.mask_decoder, gst_heif_mask_decoder_free);
   g_clear_pointer (&self->session.file, heif_file_free);
+  g_clear_pointer (&self->session.neighbours, g_hash_table_unref);
   gst_heif_options_clear (&self->session.options);
   self->session = (GstHeifSession){ .element = GST_ELEMENT (self),
     .input = &self->input,
@@ -146,18 +159,6 @@ sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 }
 
 static gboolean
-sink_activate (GstPad *pad, G_GNUC_UNUSED GstObject *parent)
-{
-  g_autoptr (GstQuery) query = gst_query_new_scheduling ();
-  gboolean can_pull = gst_pad_peer_query (pad, query) &&
-      gst_query_has_scheduling_mode_with_flags (
-          query, GST_PAD_MODE_PULL, GST_SCHEDULING_FLAG_SEEKABLE);
-
-  return gst_pad_activate_mode (
-      pad, can_pull ? GST_PAD_MODE_PULL : GST_PAD_MODE_PUSH, TRUE);
-}
-
-static gboolean
 sink_activate_mode (
     GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
@@ -212,42 +213,16 @@ send_event (GstElement *element, GstEvent *event)
 }
 
 static void
-replace_string (gchar **field, const GValue *value)
-{
-  g_free (*field);
-  *field = g_value_dup_string (value);
-}
-
-static void
 set_property (GObject *object, guint id, const GValue *value,
     G_GNUC_UNUSED GParamSpec *spec)
 {
   GstHeifDemux *self = GST_HEIF_DEMUX (object);
 
   GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_SELECT:
-      replace_string (&self->select, value);
-      break;
-    case PROP_CROP:
-      replace_string (&self->crop, value);
-      break;
-    case PROP_REPEAT:
-      self->repeat = (HeifRepeat) g_value_get_enum (value);
-      break;
-    case PROP_REGION_MOTION:
-      self->region_motion = (HeifMotion) g_value_get_enum (value);
-      break;
-    case PROP_PROGRESSIVE:
-      self->progressive = g_value_get_boolean (value);
-      break;
-    case PROP_MAX_SIZE:
-      self->max_size = g_value_get_uint (value);
-      break;
-    default:
-      self->limits.value[id - PROP_FIRST_LIMIT] = g_value_get_uint64 (value);
-      break;
-  }
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_set (G_STRUCT_MEMBER_P (self, offsets[id]), value);
+  else
+    self->limits.value[id - PROP_FIRST_LIMIT] = g_value_get_uint64 (value);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -258,29 +233,10 @@ get_property (
   GstHeifDemux *self = GST_HEIF_DEMUX (object);
 
   GST_OBJECT_LOCK (self);
-  switch (id) {
-    case PROP_SELECT:
-      g_value_set_string (value, self->select);
-      break;
-    case PROP_CROP:
-      g_value_set_string (value, self->crop);
-      break;
-    case PROP_REPEAT:
-      g_value_set_enum (value, (gint) self->repeat);
-      break;
-    case PROP_REGION_MOTION:
-      g_value_set_enum (value, (gint) self->region_motion);
-      break;
-    case PROP_PROGRESSIVE:
-      g_value_set_boolean (value, self->progressive);
-      break;
-    case PROP_MAX_SIZE:
-      g_value_set_uint (value, self->max_size);
-      break;
-    default:
-      g_value_set_uint64 (value, self->limits.value[id - PROP_FIRST_LIMIT]);
-      break;
-  }
+  if (id < PROP_FIRST_LIMIT)
+    gst_heif_member_get (G_STRUCT_MEMBER_P (self, offsets[id]), value);
+  else
+    g_value_set_uint64 (value, self->limits.value[id - PROP_FIRST_LIMIT]);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -334,6 +290,10 @@ install_properties (GObjectClass *klass)
           "Layout of the samples of 'rgan' tracks, for writers that use one of "
           "the proposed ones; no field tells them apart",
           gst_heif_region_motion_get_type (), HEIF_MOTION_NONE, flags));
+  g_object_class_install_property (klass, PROP_ALLOW_EXTERNAL,
+      g_param_spec_boolean ("allow-external", "Allow external",
+          "Read data that a local file keeps in other files of its own folder",
+          FALSE, flags));
   gst_heif_limits_install (klass, PROP_FIRST_LIMIT);
 }
 
@@ -363,7 +323,7 @@ static void
 gst_heif_demux_init (GstHeifDemux *self)
 {
   self->sinkpad = gst_pad_new_from_static_template (&sink_template, "sink");
-  gst_pad_set_activate_function (self->sinkpad, sink_activate);
+  gst_pad_set_activate_function (self->sinkpad, gst_heif_input_activate);
   gst_pad_set_activatemode_function (self->sinkpad, sink_activate_mode);
   gst_pad_set_chain_function (self->sinkpad, sink_chain);
   gst_pad_set_event_function (self->sinkpad, sink_event);

@@ -21,6 +21,7 @@ struct _GstHeifDemux
   HeifRepeat repeat;
   HeifMotion region_motion;
   gboolean progressive;
+  gboolean allows_external;
   guint max_size;
   HeifLimits limits;
   gboolean active; /* the sink pad */

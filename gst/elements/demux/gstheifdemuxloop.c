@@ -6,6 +6,7 @@
 #include "format/heif-container.h"
 #include "gstheifautoplug.h"
 #include "gstheifdemux.h"
+#include "gstheifneighbours.h"
 #include "gstheifselect.h"
 #include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
@@ -42,6 +43,7 @@ read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
   options->region_motion = self->region_motion;
   options->progressive = self->progressive;
   options->max_size = self->max_size;
+  options->allows_external = self->allows_external;
   gboolean valid =
       gst_heif_options_parse (options, self->select, self->crop, error);
   GST_OBJECT_UNLOCK (self);
@@ -80,6 +82,10 @@ open_file (GstHeifDemux *self, GError **error)
       heif_file_open (&self->input.source, &self->input.limits, error);
   if (!session->file)
     return FALSE;
+  g_clear_pointer (&session->neighbours, g_hash_table_unref);
+  if (session->options.allows_external)
+    session->neighbours =
+        gst_heif_neighbours_open (self->sinkpad, session->file);
   session->file->mask_decoder = session->mask_decoder =
       gst_heif_mask_decoder_new (GST_ELEMENT (self), self->sinkpad);
 

@@ -12,7 +12,7 @@
 
 #define PICTURE_CAPS                                                   \
   "video/x-h265; video/x-h264; video/x-av1; image/jpeg; image/x-jpc; " \
-  "video/x-h266; " GST_HEIF_PICTURE_CAPS
+  "video/x-h266; video/x-raw; " GST_HEIF_PICTURE_CAPS
 
 static GstStaticPadTemplate templates[] = {
   GST_STATIC_PAD_TEMPLATE ("image_%u", GST_PAD_SRC, GST_PAD_SOMETIMES,

@@ -10,7 +10,9 @@
 #include "gstheifplain.h"
 #include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifbytes.h"
+#include "stream/gstheifcamerameta.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheiftags.h"
 
 typedef struct
 {
@@ -71,7 +73,8 @@ read_plain (const ImageStream *self, GError **error)
   g_autoptr (GBytes) bytes =
       heif_item_read (self->stream.session->file, coded->item, error);
 
-  return bytes ? gst_heif_plain_buffer (coded, gst_heif_buffer_of_bytes (bytes))
+  return bytes ? gst_heif_plain_buffer (coded, self->stream.caps,
+                     gst_heif_buffer_of_bytes (bytes), error)
                : NULL;
 }
 
@@ -96,6 +99,22 @@ annotate (const ImageStream *self, gboolean is_last, GstBuffer *buffer,
       &(HeifFraming){ root->width, root->height, self->part, { 0 } });
   gst_heif_annotations_attach (
       annotations, buffer, (gint) self->part.width, (gint) self->part.height);
+  return TRUE;
+}
+
+static gboolean
+describe (ImageStream *self, GstBuffer *buffer, GError **error)
+{
+  const HeifFile *file = self->stream.session->file;
+  g_autoptr (GstStructure) camera =
+      gst_heif_camera_structure_new (self->plan, self->part, file->warnings);
+  g_autoptr (GstTagList) tags = gst_tag_list_new_empty ();
+
+  gst_heif_camera_attach (camera, buffer);
+  if (!gst_heif_tags_add_image (tags, file, self->master, error))
+    return FALSE;
+  if (!gst_tag_list_is_empty (tags))
+    gst_heif_stream_push_tags (&self->stream, tags);
   return TRUE;
 }
 
@@ -141,7 +160,8 @@ advance (GstHeifStream *stream, GError **error)
   g_autoptr (GstBuffer) buffer = gst_heif_stream_sends_pictures (stream)
       ? read_picture (self, error)
       : read_plain (self, error);
-  if (!buffer || !annotate (self, is_last, buffer, error))
+  if (!buffer || !annotate (self, is_last, buffer, error) ||
+      (is_last && !describe (self, buffer, error)))
     return GST_FLOW_ERROR;
 
   /* The decoder finds the plan's faults for itself, where it gets all of the
@@ -186,8 +206,9 @@ find_plain_caps (const ImageStream *self, GstCaps **caps, GError **error)
   const GstHeifSession *session = self->stream.session;
   g_autoptr (GError) cause = NULL;
 
-  if (session->options.autoplugged || session->options.progressive ||
-      is_cropped (self) || !self->plan->root->coded)
+  if (session->options.progressive || is_cropped (self) ||
+      !self->plan->root->coded ||
+      (session->options.autoplugged && !self->plan->root->coded->raw))
     return TRUE;
 
   g_autoptr (HeifPlan) probed = heif_plan_new (
@@ -222,6 +243,10 @@ gst_heif_image_stream_new (GstHeifSession *session, HeifPlan *plan,
   GstCaps *picture = gst_heif_picture_caps (plan, part.width, part.height);
   if (self->progression)
     gst_caps_set_simple (picture, "progressive", G_TYPE_BOOLEAN, TRUE, NULL);
+  gst_heif_set_view (picture, session->file, master->id);
+  gst_heif_set_view (plain, session->file, master->id);
+  if (plain && session->options.autoplugged)
+    gst_clear_caps (&picture);
   gst_heif_stream_set_caps (
       stream, plain ? plain : picture, plain ? picture : NULL);
   gst_heif_add_picture_tags (stream->tags, plan);

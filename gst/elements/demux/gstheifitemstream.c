@@ -2,6 +2,7 @@
 
 #include "gstheifitemstream.h"
 
+#include "format/heif-exif.h"
 #include "format/heif-item-data.h"
 #include "gstheiftextpad.h"
 #include "stream/gstheifannotationstream.h"
@@ -96,13 +97,17 @@ describe_text (ItemStream *self, GError **error)
   return text || session->options.progressive;
 }
 
-static GstBuffer *
-read_metadata (const ItemStream *self, GError **error)
+GstBuffer *
+gst_heif_metadata_read (
+    const HeifFile *file, const HeifItem *item, GError **error)
 {
-  g_autoptr (GBytes) bytes =
-      heif_item_read (self->stream.session->file, self->item, error);
+  g_autoptr (GBytes) stored =
+      heif_item_check (item, error) ? heif_item_read (file, item, error) : NULL;
+  g_autoptr (GBytes) mended = stored && heif_is (item->type, "Exif")
+      ? heif_exif_normalise (stored)
+      : NULL;
 
-  return bytes ? gst_heif_buffer_of_bytes (bytes) : NULL;
+  return stored ? gst_heif_buffer_of_bytes (mended ? mended : stored) : NULL;
 }
 
 static GstFlowReturn
@@ -111,7 +116,7 @@ advance (GstHeifStream *stream, GError **error)
   ItemStream *self = (ItemStream *) stream;
   g_autoptr (GstCaps) caps = NULL;
   GstBuffer *buffer = g_str_equal (stream->kind, "meta")
-      ? read_metadata (self, error)
+      ? gst_heif_metadata_read (stream->session->file, self->item, error)
       : read_annotation (self, &caps, error);
 
   stream->ended = TRUE;
@@ -128,8 +133,8 @@ advance (GstHeifStream *stream, GError **error)
 
 static const GstHeifStreamClass item_class = { .advance = advance };
 
-static GstCaps *
-metadata_caps (const HeifItem *item)
+GstCaps *
+gst_heif_metadata_caps (const HeifItem *item)
 {
   GstCaps *caps = gst_caps_new_simple (GST_HEIF_METADATA_CAPS, "item-type",
       G_TYPE_STRING, HEIF_NAME (item->type), NULL);
@@ -147,9 +152,7 @@ GstHeifStream *
 gst_heif_item_stream_new (GstHeifSession *session, const HeifItem *item,
     HeifRole role, GError **error)
 {
-  const gchar *kind = role == HEIF_ROLE_TEXT ? "text"
-      : role == HEIF_ROLE_REGIONS            ? "region"
-                                             : "meta";
+  const gchar *kind = heif_role_pad_kind (role);
   g_autoptr (GstHeifStream) stream = gst_heif_stream_new (sizeof (ItemStream),
       &item_class, session, kind, item->id,
       role == HEIF_ROLE_TEXT ? GST_STREAM_TYPE_TEXT : GST_STREAM_TYPE_UNKNOWN);
@@ -164,7 +167,7 @@ gst_heif_item_stream_new (GstHeifSession *session, const HeifItem *item,
   if (role != HEIF_ROLE_REGIONS) {
     if (!heif_item_check (item, error))
       return NULL;
-    caps = metadata_caps (item);
+    caps = gst_heif_metadata_caps (item);
   } else if (session->options.progressive) {
     /* Reading it now would hold up the first step. The caps are completed
      * later. */

@@ -2,18 +2,6 @@
 
 #include "gstheifoptions.h"
 
-static const gchar *const role_words[HEIF_ROLE_PART] = {
-  [HEIF_ROLE_IMAGE] = "images",
-  [HEIF_ROLE_THUMBNAIL] = "thumbnail",
-  [HEIF_ROLE_ALPHA] = "alpha",
-  [HEIF_ROLE_DEPTH] = "depth",
-  [HEIF_ROLE_GAIN_MAP] = "gainmap",
-  [HEIF_ROLE_TEXT] = "text",
-  [HEIF_ROLE_REGIONS] = "regions",
-  [HEIF_ROLE_METADATA] = "metadata",
-  [HEIF_ROLE_AUDIO] = "audio",
-};
-
 GType
 gst_heif_repeat_get_type (void)
 {
@@ -47,8 +35,8 @@ parse_id (const gchar *word, const gchar *prefix, GArray *ids)
 static gboolean
 parse_word (GstHeifSelection *selection, const gchar *word)
 {
-  for (guint role = 0; role < G_N_ELEMENTS (role_words); role++) {
-    if (g_str_equal (word, role_words[role])) {
+  for (guint role = 0; role < HEIF_ROLE_PART; role++) {
+    if (g_str_equal (word, heif_role_name ((HeifRole) role))) {
       selection->roles |= 1U << role;
       return TRUE;
     }

@@ -25,6 +25,7 @@ typedef struct
   HeifRepeat repeat;
   HeifMotion region_motion;
   gboolean progressive;
+  gboolean allows_external;
   guint max_size;
   gboolean crops;
   HeifRect crop;

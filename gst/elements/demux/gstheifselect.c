@@ -9,6 +9,7 @@
 #include "gstheifcuestream.h"
 #include "gstheifimagestream.h"
 #include "gstheifitemstream.h"
+#include "gstheiftrackitemstream.h"
 #include "gstheiftrackstream.h"
 
 /* Adding a pad takes time in proportion to those already there. */
@@ -257,7 +258,8 @@ has_stream (const Selector *selector, const GstHeifStream *stream)
   for (guint i = 0; i < selector->streams->len; i++) {
     const GstHeifStream *other = selector->streams->pdata[i];
 
-    if (other->id == stream->id && other->is_track == stream->is_track)
+    if (other->id == stream->id && other->is_track == stream->is_track &&
+        g_str_equal (other->kind, stream->kind))
       return TRUE;
   }
   return FALSE;
@@ -402,6 +404,24 @@ settle_track_items (Selector *selector)
   }
 }
 
+static void
+add_track_items (Selector *selector)
+{
+  GstHeifSession *session = selector->session;
+  const GstHeifSelection *selection = &session->options.selection;
+
+  for (guint i = 0;
+       (selection->all || (selection->roles >> HEIF_ROLE_METADATA & 1)) &&
+       i < session->file->tracks->len;
+       i++) {
+    GstHeifStream *stream = gst_heif_track_item_stream_new (
+        session, session->file->tracks->pdata[i]);
+
+    if (stream)
+      g_ptr_array_add (selector->streams, stream);
+  }
+}
+
 static gboolean
 add_by_role (Selector *selector, GError **error)
 {
@@ -486,6 +506,7 @@ gst_heif_select_streams (GstHeifSession *session, GError **error)
       !add_named (&selector, selection->items, FALSE, error) ||
       !add_by_role (&selector, error))
     return NULL;
+  add_track_items (&selector);
   if (streams->len > 0)
     return g_steal_pointer (&streams);
   heif_set_error (

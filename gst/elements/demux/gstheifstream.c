@@ -180,6 +180,16 @@ gst_heif_stream_push_segment (
 }
 
 void
+gst_heif_stream_push_tags (GstHeifStream *stream, const GstTagList *more)
+{
+  g_autoptr (GstTagList) tags =
+      gst_tag_list_merge (more, stream->tags, GST_TAG_MERGE_REPLACE);
+
+  gst_stream_set_tags (stream->description, tags);
+  gst_pad_push_event (stream->pad, gst_event_new_tag (g_steal_pointer (&tags)));
+}
+
+void
 gst_heif_stream_push_whole_segment (GstHeifStream *stream)
 {
   const GstSegment *whole = &stream->session->segment;

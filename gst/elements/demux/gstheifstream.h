@@ -5,8 +5,8 @@
 
 #include "format/heif-cue-track.h"
 #include "format/heif-presentation.h"
-#include "gstheifinput.h"
 #include "gstheifoptions.h"
+#include "stream/gstheifinput.h"
 #include "stream/gstheiforigin.h"
 
 /* What the streams of one file share. */
@@ -16,6 +16,7 @@ typedef struct
   GstHeifInput *input;
   HeifFile *file;
   HeifMaskDecoder *mask_decoder;
+  GHashTable *neighbours; /* the other files that it reads; may be NULL */
   GstHeifOptions options;
   GstSegment segment; /* the stretch of the presentation being played */
   guint32 seqnum;
@@ -112,6 +113,9 @@ gboolean gst_heif_stream_sends_pictures (const GstHeifStream *stream);
  * @bias later. The first is followed by the tags. */
 void gst_heif_stream_push_segment (
     GstHeifStream *stream, gint64 start, gint64 end, gint64 bias);
+
+/* Pushes the stream's own tags together with @more. */
+void gst_heif_stream_push_tags (GstHeifStream *stream, const GstTagList *more);
 
 /* Pushes all of the session's segment. */
 void gst_heif_stream_push_whole_segment (GstHeifStream *stream);

@@ -10,6 +10,7 @@
 #include "format/heif-item-data.h"
 #include "gstheifplain.h"
 #include "stream/gstheifbytes.h"
+#include "stream/gstheifcamerameta.h"
 
 #define RATE_SAMPLES 256
 #define MAX_METADATA_ITEMS 8
@@ -80,8 +81,9 @@ load_sample (const GstHeifSession *session, HeifFile *frame, guint32 id,
 {
   HeifItem *item = heif_file_item (frame, id);
 
-  item->data = heif_source_read (session->file->source,
-      track->samples[index].offset, track->samples[index].size, error);
+  item->data =
+      heif_source_read (heif_sample_source (session->file, track, index),
+          track->samples[index].offset, track->samples[index].size, error);
   return item->data != NULL;
 }
 
@@ -180,6 +182,10 @@ gst_heif_track_format_init (GstHeifTrackFormat *format,
       gst_heif_picture_caps (format->plan, part.width, part.height);
   gst_heif_set_bytes_field (
       gst_caps_get_structure (format->picture_caps, 0), "codec_data", header);
+  gst_heif_set_view (format->plain_caps, session->file, track->id);
+  gst_heif_set_view (format->picture_caps, session->file, track->id);
+  format->camera = gst_heif_camera_structure_new (
+      format->plan, part, session->file->warnings);
   set_frame_rate (format->plain_caps, track);
   set_frame_rate (format->picture_caps, track);
   return TRUE;
@@ -192,4 +198,5 @@ gst_heif_track_format_clear (GstHeifTrackFormat *format)
   g_clear_pointer (&format->frame, heif_file_free);
   gst_clear_caps (&format->plain_caps);
   gst_clear_caps (&format->picture_caps);
+  gst_clear_structure (&format->camera);
 }

@@ -12,6 +12,7 @@ typedef struct
   HeifPlan *plan; /* of the whole frame */
   GstCaps *plain_caps; /* NULL if it needs heifdec */
   GstCaps *picture_caps;
+  GstStructure *camera; /* may be NULL */
 } GstHeifTrackFormat;
 
 /* For sample @index, which it reads. @alpha and @crop may be NULL. */

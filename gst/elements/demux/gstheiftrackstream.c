@@ -10,9 +10,11 @@
 #include "format/heif-cursor.h"
 #include "gstheifaudiocaps.h"
 #include "gstheifframecues.h"
+#include "gstheifframetags.h"
 #include "gstheifplain.h"
 #include "gstheiftrackformat.h"
 #include "stream/gstheifbytes.h"
+#include "stream/gstheifcamerameta.h"
 #include "stream/gstheifcaps.h"
 
 typedef struct
@@ -21,6 +23,7 @@ typedef struct
   HeifTrack *track;
   HeifTrack *alpha;
   GPtrArray *cues; /* of a visual track */
+  GstHeifFrameTags *frame_tags; /* the same */
   gboolean crops;
   HeifRect crop;
 
@@ -44,13 +47,15 @@ entries_of (const TrackStream *self, guint index)
 
 /* The samples go out as they are, and the caps have the sample entry. */
 static GstCaps *
-data_caps (const HeifSampleEntry *entry)
+data_caps (const HeifTrack *track, const HeifSampleEntry *entry)
 {
   GstCaps *caps = heif_is (entry->type, "stpp")
       ? gst_caps_new_empty_simple (GST_HEIF_TTML_CAPS)
       : gst_caps_new_simple (GST_HEIF_METADATA_CAPS, "sample-entry",
             G_TYPE_STRING, HEIF_NAME (entry->type), NULL);
 
+  if (heif_track_is_exif (track))
+    gst_caps_set_simple (caps, "item-type", G_TYPE_STRING, "Exif", NULL);
   if (entry->fields && g_bytes_get_size (entry->fields) > 0)
     gst_heif_set_bytes_field (
         gst_caps_get_structure (caps, 0), "codec_data", entry->fields);
@@ -67,7 +72,7 @@ set_other_caps (TrackStream *self, guint index, GError **error)
     return FALSE;
   GstCaps *caps = self->stream.type == GST_STREAM_TYPE_AUDIO
       ? gst_heif_audio_caps (self->track, entry, error)
-      : data_caps (entry);
+      : data_caps (self->track, entry);
   if (caps)
     gst_heif_stream_set_caps (&self->stream, caps, NULL);
   return caps != NULL;
@@ -120,6 +125,15 @@ read_sample (const TrackStream *self, const HeifTrack *track, guint index,
 {
   const HeifSample *sample = &track->samples[index];
   GstHeifInput *input = self->stream.session->input;
+  HeifSource *source =
+      heif_sample_source (self->stream.session->file, track, index);
+
+  if (source != &input->source) {
+    g_autoptr (GBytes) bytes =
+        heif_source_read (source, sample->offset, sample->size, error);
+
+    return bytes ? gst_heif_buffer_of_bytes (bytes) : NULL;
+  }
 
   if (!heif_source_check (&input->source, sample->offset, sample->size, error))
     return NULL;
@@ -140,6 +154,10 @@ read_frame (TrackStream *self, guint index, GError **error)
       ? read_sample (self, self->track, index, error)
       : NULL;
 
+  if (buffer && self->frame_tags) {
+    gst_heif_frame_tags_check (self->frame_tags, index, buffer);
+    gst_heif_camera_attach (self->format.camera, buffer);
+  }
   if (buffer && self->alpha) {
     GstBuffer *alpha = read_sample (self, self->alpha, index, error);
 
@@ -149,8 +167,8 @@ read_frame (TrackStream *self, guint index, GError **error)
   }
   if (buffer && self->format.plan &&
       !gst_heif_stream_sends_pictures (&self->stream))
-    return gst_heif_plain_buffer (
-        self->format.plan->root->coded, g_steal_pointer (&buffer));
+    return gst_heif_plain_buffer (self->format.plan->root->coded,
+        self->stream.caps, g_steal_pointer (&buffer), error);
   return g_steal_pointer (&buffer);
 }
 
@@ -221,8 +239,10 @@ annotate (const TrackStream *self, const HeifStep *step, GstBuffer *buffer,
   /* An edit may begin within a frame. */
   gint64 time = MAX (step->pts - self->bias, self->cursor.span.start);
 
-  return gst_heif_frame_cues_attach (self->stream.session, self->cues, time,
-      step->duration, &framing, buffer, error);
+  return gst_heif_frame_tags_update (
+             self->frame_tags, step->index, time, error) &&
+      gst_heif_frame_cues_attach (self->stream.session, self->cues, time,
+          step->duration, &framing, buffer, error);
 }
 
 static GstFlowReturn
@@ -317,6 +337,11 @@ lowest_offset (const GstHeifStream *stream)
   guint64 frames = heif_cursor_lowest_offset (&self->cursor);
   guint64 cues = gst_heif_frame_cues_lowest_offset (self->cues);
 
+  guint64 tags = self->frame_tags
+      ? gst_heif_frame_tags_lowest_offset (self->frame_tags)
+      : G_MAXUINT64;
+
+  frames = MIN (frames, tags);
   return MIN (
       MIN (frames, cues), file->more_fragments ? file->next_box : G_MAXUINT64);
 }
@@ -356,6 +381,7 @@ clear (GstHeifStream *stream)
 
   g_clear_pointer (&self->timeline, heif_timeline_free);
   g_clear_pointer (&self->cues, g_ptr_array_unref);
+  g_clear_pointer (&self->frame_tags, gst_heif_frame_tags_free);
   gst_heif_track_format_clear (&self->format);
 }
 
@@ -388,8 +414,8 @@ check_alpha (HeifFile *file, const HeifTrack *track, const HeifTrack *alpha,
   g_autoptr (HeifFile) frame =
       heif_track_describe_frame (file, alpha, NULL, 0, error);
   return frame &&
-      heif_source_check (file->source, alpha->samples[0].offset,
-          alpha->samples[0].size, error);
+      heif_source_check (heif_sample_source (file, alpha, 0),
+          alpha->samples[0].offset, alpha->samples[0].size, error);
 }
 
 static void
@@ -442,11 +468,7 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
   HeifRole role = heif_track_role (track);
   g_autoptr (GstHeifStream) stream =
       gst_heif_stream_new (sizeof (TrackStream), &track_class, session,
-          visual                        ? "video"
-              : role == HEIF_ROLE_AUDIO ? "audio"
-              : role == HEIF_ROLE_TEXT  ? "text"
-                                        : "meta",
-          track->id,
+          visual ? "video" : heif_role_pad_kind (role), track->id,
           visual                        ? GST_STREAM_TYPE_VIDEO
               : role == HEIF_ROLE_AUDIO ? GST_STREAM_TYPE_AUDIO
               : role == HEIF_ROLE_TEXT  ? GST_STREAM_TYPE_TEXT
@@ -482,6 +504,7 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
   self->timeline = heif_timeline_new (
       session->file, track, session->options.repeat, session->origin);
   self->cues = visual ? gst_heif_frame_cues_new (session, master) : NULL;
+  self->frame_tags = visual ? gst_heif_frame_tags_new (stream, track) : NULL;
   add_tags (self);
   describe_origin (self);
   return g_steal_pointer (&stream);

@@ -131,8 +131,9 @@ gst_heif_branch_add_encoder (GstHeifBranch *branch,
   g_object_set (filter, "caps", caps, NULL);
   gst_pad_set_offset (
       filter->srcpads->data, -(gint64) GST_HEIF_BRANCH_TIME_SHIFT);
-  g_object_set (queue, "max-size-buffers", QUEUE_FRAMES, "max-size-bytes", 0U,
-      "max-size-time", G_GUINT64_CONSTANT (0), NULL);
+  g_object_set (queue, "max-size-buffers",
+      settings->codec == GST_HEIF_ENC_UNCOMPRESSED ? 4 : QUEUE_FRAMES,
+      "max-size-bytes", 0U, "max-size-time", G_GUINT64_CONSTANT (0), NULL);
   if (settings->codec == GST_HEIF_ENC_AV1 &&
       colorimetry->range == GST_VIDEO_COLOR_RANGE_0_255)
     gst_pad_add_probe (encoder->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER,

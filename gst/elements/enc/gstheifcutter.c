@@ -134,10 +134,30 @@ new_converter (const GstHeifRendition *rendition, const GstVideoInfo *input)
   return gst_video_converter_new (&from, &to, config);
 }
 
+static gboolean
+is_ready (const GstVideoInfo *input, const GstVideoInfo *wanted)
+{
+  return input->finfo == wanted->finfo && input->width == wanted->width &&
+      input->height == wanted->height &&
+      input->colorimetry.range == wanted->colorimetry.range &&
+      input->colorimetry.matrix == wanted->colorimetry.matrix &&
+      memcmp (input->stride, wanted->stride,
+          input->finfo->n_planes * sizeof (gint)) == 0 &&
+      memcmp (input->offset, wanted->offset,
+          input->finfo->n_planes * sizeof (gsize)) == 0;
+}
+
 static GstBuffer *
 convert (GstHeifCutter *cutter, const GstVideoFrame *frame)
 {
   GstVideoFrame whole;
+
+  /* An encoder keeps frames for long, and a pool may have few. */
+  if (is_ready (&frame->info, &cutter->rendition.whole))
+    return gst_buffer_copy_region (frame->buffer,
+        GST_BUFFER_COPY_MEMORY |
+            (frame->buffer->pool ? GST_BUFFER_COPY_DEEP : 0),
+        0, (gsize) -1);
 
   if (cutter->converter &&
       !gst_video_info_is_equal (&cutter->input, &frame->info))

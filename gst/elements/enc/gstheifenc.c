@@ -61,6 +61,8 @@ static const GEnumValue codecs[] = {
   { GST_HEIF_ENC_AV1, "AV1, as in AVIF", "av1" },
   { GST_HEIF_ENC_AVC, "AVC", "avc" },
   { GST_HEIF_ENC_JPEG, "JPEG", "jpeg" },
+  { GST_HEIF_ENC_UNCOMPRESSED, "The samples as they come (ISO/IEC 23001-17)",
+      "uncompressed" },
   { 0, NULL, NULL },
 };
 

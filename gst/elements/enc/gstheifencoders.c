@@ -10,6 +10,7 @@ static const GstHeifEncoder encoders[] = {
   [GST_HEIF_ENC_AVC] = { "x264enc", NULL,
       "video/x-h264, stream-format = avc, alignment = au", 16, TRUE },
   [GST_HEIF_ENC_JPEG] = { "jpegenc", NULL, "image/jpeg", 1, FALSE },
+  [GST_HEIF_ENC_UNCOMPRESSED] = { "identity", NULL, "video/x-raw", 1, FALSE },
 };
 
 /* Points on the way from a quality to a quantizer. */
@@ -148,6 +149,8 @@ gst_heif_encoder_configure (GstElement *element,
       break;
     case GST_HEIF_ENC_JPEG:
       g_object_set (element, "quality", (gint) settings->quality, NULL);
+      break;
+    case GST_HEIF_ENC_UNCOMPRESSED:
       break;
   }
 }

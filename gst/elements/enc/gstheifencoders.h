@@ -11,6 +11,7 @@ typedef enum
   GST_HEIF_ENC_AV1,
   GST_HEIF_ENC_AVC,
   GST_HEIF_ENC_JPEG,
+  GST_HEIF_ENC_UNCOMPRESSED,
 } GstHeifEncCodec;
 
 typedef enum

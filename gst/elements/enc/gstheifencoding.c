@@ -162,7 +162,7 @@ gst_heif_encoding_start (GstHeifEncoding *encoding, GstSample *first,
 
   GstVideoInfo input = frame.info;
   gboolean with_alpha = GST_VIDEO_INFO_HAS_ALPHA (&input) &&
-      !settings->plain_video &&
+      !settings->plain_video && settings->codec != GST_HEIF_ENC_UNCOMPRESSED &&
       (!encoding->still || !gst_heif_frame_is_opaque (&frame));
   gboolean with_thumbnail = settings->thumbnail_size > 0 &&
       settings->thumbnail_size < (guint) MAX (input.width, input.height);

@@ -3,6 +3,7 @@
 #include "gstheifrendition.h"
 
 #include "format/heif-error.h"
+#include "stream/gstheifraw.h"
 
 /* What level 5 of HEVC and AV1, and so a phone's decoder, takes in one piece.
  */
@@ -145,6 +146,31 @@ shrink (gint side, const GstVideoInfo *input, guint longest)
   return (gint) MAX (scaled, 1);
 }
 
+/* A format that cannot be stored becomes one that holds all of it. */
+static gboolean
+plan_uncompressed (GstHeifRendition *rendition,
+    const GstHeifEncSettings *settings, const GstVideoInfo *input,
+    guint longest, GError **error)
+{
+  GstVideoFormat format = GST_VIDEO_INFO_FORMAT (input);
+
+  if (!gst_heif_raw_can_store (format))
+    format = input->finfo->unpack_format == GST_VIDEO_FORMAT_ARGB64
+        ? GST_VIDEO_FORMAT_RGBA64_LE
+        : input->finfo->unpack_format;
+  *rendition = (GstHeifRendition){ .exact = !longest,
+    .colorimetry = choose_colorimetry (settings, input, TRUE, TRUE) };
+  if (!describe (&rendition->whole, format,
+          shrink (input->width, input, longest),
+          shrink (input->height, input, longest), &rendition->colorimetry,
+          input))
+    return heif_fail (error, LIMIT,
+        "a picture of %dx%d is too large to convert", input->width,
+        input->height);
+  rendition->coded = rendition->whole;
+  return TRUE;
+}
+
 gboolean
 gst_heif_rendition_plan (GstHeifRendition *rendition,
     const GstHeifEncSettings *settings, const GstVideoInfo *input,
@@ -157,6 +183,8 @@ gst_heif_rendition_plan (GstHeifRendition *rendition,
       settings->lossless ? chroma_of (input) : settings->chroma;
   guint row = 0;
 
+  if (settings->codec == GST_HEIF_ENC_UNCOMPRESSED)
+    return plan_uncompressed (rendition, settings, input, longest, error);
   if (settings->lossless && settings->codec == GST_HEIF_ENC_JPEG)
     return heif_fail (error, SETTINGS,
         "lossless: JPEG has no such mode here; choose another codec");

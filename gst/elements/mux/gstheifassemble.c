@@ -5,10 +5,12 @@
 #include "format/heif-arrange.h"
 #include "format/heif-presentation.h"
 #include "gstheifannotate.h"
+#include "gstheifcaption.h"
 #include "gstheifderive.h"
 #include "gstheifimport.h"
 #include "gstheifmuxtags.h"
 #include "gstheifrecorder.h"
+#include "gstheiftrackmeta.h"
 
 typedef gboolean (*Stage) (
     GstHeifDraft *draft, GstHeifFeed *feed, GError **error);
@@ -68,6 +70,9 @@ lay_out (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   for (guint i = 0; i < feed->items->len; i++) {
     HeifItem *item = feed->items->pdata[i];
 
+    if (!gst_heif_write_words (draft, feed, item, error) ||
+        !gst_heif_write_camera (feed, item, error))
+      return FALSE;
     item->hidden |=
         feed->settings.hidden || feed->settings.role == GST_HEIF_ROLE_MASK;
     if (!gst_heif_feed_serves (feed) ||
@@ -105,12 +110,15 @@ attach (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   const GstHeifFeed *master = gst_heif_draft_master_of (draft, feed, error);
   if (!master)
     return FALSE;
-  if (master->items->len == 0)
+  if (master->items->len == 0 && !is_meta)
     return heif_fail (error, SETTINGS,
         "it is a still, and %s has none that it could belong to", master->name);
 
   for (guint i = 0; i < feed->items->len; i++) {
     HeifItem *item = feed->items->pdata[i];
+
+    if (is_meta && gst_heif_is_for_frames (draft, item, master))
+      continue;
     HeifItem *picture =
         master->items->pdata[feed->items->len == master->items->len ? i : 0];
 
@@ -246,6 +254,46 @@ add_base_references (GstHeifDraft *draft, const GstHeifFeed *feed,
   return TRUE;
 }
 
+/* Two pads whose caps say left and right make a stereo pair. */
+static void
+pair_views (GstHeifDraft *draft)
+{
+  guint32 ids[2] = { 0, 0 };
+
+  for (guint i = 0; i < draft->feeds->len; i++) {
+    const GstHeifFeed *feed = draft->feeds->pdata[i];
+    const gchar *view = feed->pad && feed->pad->caps &&
+            feed->settings.role == GST_HEIF_ROLE_IMAGE
+        ? gst_structure_get_string (
+              gst_caps_get_structure (feed->pad->caps, 0), "multiview-mode")
+        : NULL;
+
+    if (view && (g_str_equal (view, "left") || g_str_equal (view, "right")) &&
+        (feed->recorder || feed->items->len == 1))
+      ids[*view == 'r'] = feed->recorder
+          ? gst_heif_recorder_track (feed->recorder)->id
+          : ((const HeifItem *) feed->items->pdata[0])->id;
+  }
+  if (ids[0] > 0 && ids[1] > 0 &&
+      !heif_file_group_of (draft->file, "ster", ids[0]))
+    g_array_append_vals (
+        heif_file_add_group (
+            draft->file, gst_heif_draft_new_id (draft, 0), heif_fourcc ("ster"))
+            ->members,
+        ids, 2);
+}
+
+static gboolean
+add_track_meta (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
+{
+  return !feed->recorder || !gst_heif_feed_is_visual (feed) ||
+      gst_heif_write_track_meta (draft, feed,
+          feed == gst_heif_draft_main_feed (draft)
+              ? heif_file_item (draft->file, draft->file->primary_id)
+              : NULL,
+          error);
+}
+
 static gboolean
 add_groups (GstHeifDraft *draft, GError **error)
 {
@@ -256,6 +304,7 @@ add_groups (GstHeifDraft *draft, GError **error)
         return FALSE;
     }
   }
+  pair_views (draft);
   for (guint i = 0; i < draft->file->groups->len; i++) {
     const HeifGroup *group = draft->file->groups->pdata[i];
 
@@ -362,17 +411,16 @@ gst_heif_assemble (GstHeifDraft *draft, GError **error)
       !for_each_feed (draft, gst_heif_annotate, error) ||
       !for_each_feed (draft, describe_regions, error))
     return FALSE;
+  if (primary)
+    gst_heif_write_tags (draft, main, primary);
+  if (!for_each_feed (draft, add_track_meta, error))
+    return FALSE;
   if (!primary)
     return TRUE;
-
-  gst_heif_write_tags (draft, main, primary);
   /* This comes last, since it may remove items that the feeds point to. */
   if (!for_each_feed (draft, accompany, error) || !edit (draft, error))
     return FALSE;
-  if (main->recorder && heif_is (primary->type, "av01") &&
-      !gst_heif_copy_metadata_to_track (
-          file, primary, gst_heif_recorder_track (main->recorder), error))
-    return FALSE;
+
   if (draft->settings.progressive)
     heif_file_signal_progression (file);
   return heif_limits_check (&file->limits, HEIF_LIMIT_ITEMS, file->items->len,

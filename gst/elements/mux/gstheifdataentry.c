@@ -26,6 +26,10 @@ gst_heif_add_data_entry (HeifTrack *track, const GstCaps *caps, GError **error)
   track->handler = heif_fourcc (is_ttml ? "subt"
           : g_str_equal (type, "tx3g")  ? "sbtl"
           : g_str_equal (type, "wvtt")  ? "text"
-                                        : "meta");
+          : g_str_equal (type, "Exif") ||
+              g_strcmp0 (
+                  gst_structure_get_string (format, "item-type"), "Exif") == 0
+          ? "Exif"
+          : "meta");
   return TRUE;
 }

@@ -21,6 +21,13 @@ typedef enum
   GST_HEIF_TRACK_TYPE_VIDEO,
 } GstHeifTrackType;
 
+typedef enum
+{
+  GST_HEIF_INTEGRITY_NONE,
+  GST_HEIF_INTEGRITY_ITEM,
+  GST_HEIF_INTEGRITY_DRAFT,
+} GstHeifIntegrity;
+
 #define GST_HEIF_LOOP_AS_SOURCE (-1)
 
 typedef struct
@@ -32,6 +39,7 @@ typedef struct
   GstVideoOrientationMethod direction;
   HeifRect crop;
   HeifStrip strip;
+  GstHeifIntegrity integrity;
   HeifMotion region_motion;
   gdouble region_tolerance;
   gboolean region_track;
@@ -68,7 +76,7 @@ typedef struct
   GstSample *held; /* the first frame, until it is known to be a still or not */
   GstHeifRecorder *recorder;
   GstHeifTextRecorder *texts; /* which feeds the recorder */
-  GByteArray *document; /* a text file that has not ended yet */
+  GByteArray *document; /* a file of text or metadata that has not ended yet */
   GPtrArray *fonts; /* of its property */
   GstHeifCues cues;
   HeifAnnotations
@@ -77,11 +85,12 @@ typedef struct
   gboolean complete; /* it wants no more buffers */
 } GstHeifFeed;
 
-/* What the buffer of a still has said. */
+/* What the buffer of a still, or of timed metadata, has said. */
 typedef struct
 {
   GstClockTime time; /* for looking up cues */
   HeifAnnotations *carried; /* may be NULL */
+  GstClockTime end; /* of metadata */
 } GstHeifShowing;
 
 typedef struct

@@ -4,6 +4,7 @@
 
 #include "format/heif-av1.h"
 #include "format/heif-container.h"
+#include "format/heif-exif.h"
 #include "format/heif-extract.h"
 #include "format/heif-presentation.h"
 #include "format/heif-track-picture.h"
@@ -172,9 +173,14 @@ wrap_coded (const GstHeifDraft *draft, const GstHeifFeed *feed,
   }
   if (colorimetry)
     gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, colorimetry, NULL);
-  return gst_heif_add_coded_item (file, caps, bytes, error)
-      ? g_steal_pointer (&file)
-      : NULL;
+  HeifItem *item = gst_heif_add_coded_item (file, caps, bytes, error);
+  const gchar *encoding =
+      gst_heif_pad_word (gst_heif_encodings, feed->settings.encoding);
+  if (!item ||
+      (encoding && heif_is (item->type, "unci") &&
+          !heif_raw_add_compression (item->properties, encoding, error)))
+    return NULL;
+  return g_steal_pointer (&file);
 }
 
 HeifFile *
@@ -370,11 +376,11 @@ gst_heif_import_metadata (GstHeifDraft *draft, const GstHeifFeed *feed,
   if (original)
     return import_item (draft, original, data, source->items, error);
   if (!type || strlen (type) != 4 ||
-      (g_str_equal (type, "mime") &&
+      (heif_is_any (heif_fourcc (type), "mime uri ") &&
           !gst_structure_get_string (caps, "content-type"))) {
     heif_set_error (error, SETTINGS,
         "the caps need an item-type of four characters, and a content-type if "
-        "that is mime");
+        "that is mime or uri");
     return NULL;
   }
 
@@ -385,6 +391,11 @@ gst_heif_import_metadata (GstHeifDraft *draft, const GstHeifFeed *feed,
       g_strdup (gst_structure_get_string (caps, "content-type"));
   item->content_encoding =
       g_strdup (gst_structure_get_string (caps, "content-encoding"));
+  if (heif_is (item->type, "Exif")) {
+    g_autoptr (GBytes) given = data;
+
+    data = heif_exif_normalise (given);
+  }
   g_ptr_array_add (feed->items, item);
   return keep_data (draft, item, data, error) ? item : NULL;
 }

@@ -13,6 +13,7 @@
 #include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
+#include "stream/gstheifraw.h"
 
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
@@ -56,10 +57,6 @@ static GstStaticPadTemplate src_template =
         GST_STATIC_CAPS (GST_HEIF_FILE_CAPS "; " GST_HEIF_MP4_CAPS));
 
 static GstStaticPadTemplate sink_templates[] = {
-  GST_STATIC_PAD_TEMPLATE (
-      "video_%u", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS (VISUAL_CAPS)),
-  GST_STATIC_PAD_TEMPLATE (
-      "image_%u", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS (VISUAL_CAPS)),
   GST_STATIC_PAD_TEMPLATE ("audio_%u", GST_PAD_SINK, GST_PAD_REQUEST,
       GST_STATIC_CAPS (GST_HEIF_MUX_AUDIO_CAPS)),
   GST_HEIF_ANNOTATION_TEMPLATES (GST_HEIF_MUX_TEXT_CAPS),
@@ -471,6 +468,13 @@ gst_heif_mux_class_init (GstHeifMuxClass *klass)
   gst_heif_mux_properties_install (object_class, TRUE);
   gst_element_class_add_static_pad_template_with_gtype (
       element_class, &src_template, GST_TYPE_AGGREGATOR_PAD);
+  g_autoptr (GstCaps) visual = gst_caps_merge (
+      gst_caps_from_string (VISUAL_CAPS), gst_heif_raw_caps_new ());
+  for (guint i = 0; i < 2; i++)
+    gst_element_class_add_pad_template (element_class,
+        gst_pad_template_new_with_gtype (i == 0 ? "video_%u" : "image_%u",
+            GST_PAD_SINK, GST_PAD_REQUEST, visual,
+            gst_heif_mux_pad_get_type ()));
   for (guint i = 0; i < G_N_ELEMENTS (sink_templates); i++)
     gst_element_class_add_static_pad_template_with_gtype (
         element_class, &sink_templates[i], gst_heif_mux_pad_get_type ());

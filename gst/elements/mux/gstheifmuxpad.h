@@ -51,6 +51,20 @@ typedef struct
   gint encoding;
   gint text_format;
   gboolean draft_layout;
+  gchar *description;
+  gchar *keywords;
+  gchar *alt_text;
+  gchar *created;
+  gchar *modified;
+  gchar *camera_intrinsics;
+  gchar *camera_position;
+  gchar *camera_quaternion;
+  gchar *camera_angles;
+  gchar *camera_gps;
+  gchar *camera_radial;
+  gchar *camera_tangential;
+  gchar *camera_pupil;
+  guint camera_world;
 } GstHeifPadSettings;
 
 extern const GEnumValue gst_heif_directions[];

@@ -3,7 +3,7 @@
 #include "gstheifmuxproperties.h"
 
 #include "elements/gstheifelements.h"
-#include "elements/gstheiflimits.h"
+#include "stream/gstheiflimits.h"
 #include "stream/gstheifmember.h"
 
 #define OPAQUE_BLACK 0xff000000
@@ -17,6 +17,7 @@ enum
   PROP_VIDEO_DIRECTION,
   PROP_CROP,
   PROP_STRIP,
+  PROP_INTEGRITY,
   PROP_REGION_MOTION,
   PROP_REGION_TOLERANCE,
   PROP_REGION_TRACK,
@@ -37,6 +38,7 @@ static const glong offsets[PROP_FIRST_LIMIT] = {
   [PROP_VIDEO_DIRECTION] = SETTING (direction),
   [PROP_CROP] = offsetof (GstHeifMuxProperties, crop),
   [PROP_STRIP] = SETTING (strip),
+  [PROP_INTEGRITY] = SETTING (integrity),
   [PROP_REGION_MOTION] = SETTING (region_motion),
   [PROP_REGION_TOLERANCE] = SETTING (region_tolerance),
   [PROP_REGION_TRACK] = SETTING (region_track),
@@ -50,6 +52,13 @@ static const GEnumValue track_types[] = {
   { GST_HEIF_TRACK_TYPE_PICTURE, "An image sequence with a cover image",
       "picture" },
   { GST_HEIF_TRACK_TYPE_VIDEO, "A plain MP4", "video" }, { 0, NULL, NULL }
+};
+
+static const GEnumValue integrities[] = {
+  { GST_HEIF_INTEGRITY_NONE, "No digests", "none" },
+  { GST_HEIF_INTEGRITY_ITEM, "In an item, as published", "item" },
+  { GST_HEIF_INTEGRITY_DRAFT, "In a box, as in the first draft", "draft" },
+  { 0, NULL, NULL },
 };
 
 static const GFlagsValue strips[] = {
@@ -114,6 +123,11 @@ gst_heif_mux_properties_install (GObjectClass *klass, gboolean with_canvas)
     [PROP_STRIP] =
         g_param_spec_flags ("strip", "Strip", "What to leave out of the file",
             type_named ("GstHeifStrip", NULL, strips), 0, flags),
+    [PROP_INTEGRITY] = g_param_spec_enum ("integrity", "Integrity",
+        "Write digests of each sequence, by which readers notice that its "
+        "metadata is out of date",
+        type_named ("GstHeifIntegrity", integrities, NULL),
+        GST_HEIF_INTEGRITY_NONE, flags),
     [PROP_REGION_MOTION] = g_param_spec_enum ("region-motion", "Region motion",
         "Store moving regions as lines, in a layout that only this plugin "
         "reads",
@@ -193,6 +207,11 @@ gst_heif_mux_properties_settle (const GstHeifMuxProperties *properties,
     return heif_fail (error, SETTINGS,
         "loop-count: a fragmented file can play once or for ever, since its "
         "length is not known when its headers are written");
+  if (settings->fragment_duration > 0 &&
+      settings->integrity != GST_HEIF_INTEGRITY_NONE)
+    return heif_fail (error, SETTINGS,
+        "integrity: a fragmented file has its headers before its frames, and "
+        "so cannot have their digests");
   if (settings->direction == GST_VIDEO_ORIENTATION_CUSTOM)
     return heif_fail (error, SETTINGS,
         "video-direction: a file can only be turned by quarters or mirrored, "

@@ -5,10 +5,11 @@
 #include <gst/tag/tag.h>
 
 #include "format/heif-exif.h"
+#include "format/heif-icc.h"
 #include "format/heif-inflate.h"
-#include "format/heif-meta.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheiftags.h"
 
 /* They describe the stream that the picture came in, or have a place of their
  * own. */
@@ -31,8 +32,8 @@ static const gchar *const technical_tags[] = {
   GST_TAG_IMAGE_VERTICAL_PPI,
 };
 
-static GstTagList *
-merged_tags (const GstHeifDraft *draft, const GstHeifFeed *feed)
+GstTagList *
+gst_heif_merged_tags (const GstHeifDraft *draft, const GstHeifFeed *feed)
 {
   GstTagSetter *setter = GST_TAG_SETTER (draft->element);
   GstTagList *tags = gst_tag_list_merge (gst_tag_setter_get_tag_list (setter),
@@ -45,7 +46,7 @@ merged_tags (const GstHeifDraft *draft, const GstHeifFeed *feed)
 HeifTurn
 gst_heif_tagged_turn (const GstHeifDraft *draft, const GstHeifFeed *feed)
 {
-  g_autoptr (GstTagList) tags = merged_tags (draft, feed);
+  g_autoptr (GstTagList) tags = gst_heif_merged_tags (draft, feed);
   GstVideoOrientationMethod method = GST_VIDEO_ORIENTATION_IDENTITY;
 
   gst_video_orientation_from_tag (tags, &method);
@@ -56,25 +57,17 @@ void
 gst_heif_add_tagged_profile (
     const GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item)
 {
-  g_autoptr (GstTagList) tags = merged_tags (draft, feed);
+  g_autoptr (GstTagList) tags = gst_heif_merged_tags (draft, feed);
 
-  for (guint i = 0; i < gst_tag_list_get_tag_size (tags, GST_TAG_ATTACHMENT);
-       i++) {
-    GstSample *sample = gst_value_get_sample (
-        gst_tag_list_get_value_index (tags, GST_TAG_ATTACHMENT, i));
-    const GstCaps *caps = sample ? gst_sample_get_caps (sample) : NULL;
+  g_autoptr (GBytes) profile = gst_heif_tags_profile (tags);
+  HeifReader present = heif_icc_find (item->properties);
 
-    if (caps && gst_caps_get_size (caps) > 0 &&
-        gst_structure_has_name (
-            gst_caps_get_structure (caps, 0), GST_HEIF_ICC_CAPS) &&
-        gst_sample_get_buffer (sample)) {
-      g_autoptr (GBytes) profile =
-          gst_heif_bytes_of_buffer (gst_sample_get_buffer (sample));
-
-      heif_properties_set_profile (item->properties, profile);
-      return;
-    }
-  }
+  /* heifdemux tags a picture with the profile that it has. */
+  if (profile &&
+      !(present.left == g_bytes_get_size (profile) && present.left > 0 &&
+          memcmp (present.data, g_bytes_get_data (profile, NULL),
+              present.left) == 0))
+    heif_properties_set_profile (item->properties, profile);
 }
 
 static HeifItem *
@@ -206,43 +199,21 @@ write_metadata (GstHeifDraft *draft, const HeifItem *image, gboolean exif,
   heif_item_set_data (item, data);
 }
 
-gboolean
-gst_heif_copy_metadata_to_track (const HeifFile *file, const HeifItem *cover,
-    HeifTrack *track, GError **error)
-{
-  g_autoptr (HeifFile) copy = heif_file_new (&file->limits);
-  g_autoptr (GByteArray) meta = g_byte_array_new ();
-
-  for (guint exif = 0; exif < 2; exif++) {
-    const HeifItem *item = find_metadata (file, cover, exif == 1);
-
-    if (item && item->data) {
-      HeifItem *twin = heif_file_add_item_like (copy, item->id, item);
-
-      twin->data = g_bytes_ref (item->data);
-      twin->in_header = TRUE;
-    }
-  }
-  if (copy->items->len == 0)
-    return TRUE;
-  if (!heif_meta_write (copy, meta, error))
-    return FALSE;
-  track->meta = g_byte_array_free_to_bytes (g_steal_pointer (&meta));
-  return TRUE;
-}
-
 void
 gst_heif_write_tags (
     GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *image)
 {
-  gboolean has_own = find_metadata (draft->file, image, TRUE) ||
+  gboolean has_own =
+      (feed->pad && feed->pad->origin.file > 0 &&
+          gst_heif_mux_pad_has_caps (feed->pad, GST_HEIF_PICTURE_CAPS)) ||
+      find_metadata (draft->file, image, TRUE) ||
       find_metadata (draft->file, image, FALSE);
   /* A mode says how upstream's tags join the muxer's own. This one leaves them
    * all out. */
   gboolean replaces = gst_tag_setter_get_tag_merge_mode (GST_TAG_SETTER (
                           draft->element)) == GST_TAG_MERGE_KEEP_ALL;
-  g_autoptr (GstTagList) tags =
-      gst_tag_list_make_writable (merged_tags (draft, has_own ? NULL : feed));
+  g_autoptr (GstTagList) tags = gst_tag_list_make_writable (
+      gst_heif_merged_tags (draft, has_own ? NULL : feed));
 
   for (guint i = 0; i < G_N_ELEMENTS (technical_tags); i++)
     gst_tag_list_remove_tag (tags, technical_tags[i]);

@@ -12,9 +12,9 @@ HeifTurn gst_heif_tagged_turn (
 void gst_heif_add_tagged_profile (
     const GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item);
 
-/* Readers of AVIF look for an animation's Exif and XMP in its track. */
-gboolean gst_heif_copy_metadata_to_track (const HeifFile *file,
-    const HeifItem *cover, HeifTrack *track, GError **error);
+/* Those of the setter and of @feed, which may be NULL. */
+GstTagList *gst_heif_merged_tags (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
 
 /* Tags that are set on the muxer join the metadata that @image has. Upstream's
  * are written only where it has none. */

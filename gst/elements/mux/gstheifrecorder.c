@@ -75,6 +75,7 @@ gst_heif_recorder_free (GstHeifRecorder *recorder)
   g_clear_pointer (&recorder->alpha, gst_heif_recorder_free);
   g_clear_pointer (&recorder->regions, gst_heif_region_recorder_free);
   g_clear_pointer (&recorder->first_frame, heif_file_free);
+  g_clear_pointer (&recorder->digests, heif_digests_free);
   g_ptr_array_unref (recorder->frames);
   g_array_unref (recorder->runs);
   gst_clear_caps (&recorder->caps);
@@ -176,6 +177,9 @@ add_track (GstHeifRecorder *recorder, const GstCaps *caps)
       recorder->frame_item == HEIF_FRAME_ITEM)
     recorder->regions = gst_heif_region_recorder_new (recorder->draft,
         recorder->feed, track, recorder->keep, recorder->keep_data);
+  if (recorder->regions &&
+      recorder->draft->settings.integrity != GST_HEIF_INTEGRITY_NONE)
+    recorder->digests = heif_digests_new ();
   gst_heif_import_track (recorder->draft, origin, source_id, track->id);
   recorder->keeps_timeline = gst_structure_has_name (
       gst_caps_get_structure (caps, 0), GST_HEIF_PICTURE_CAPS);
@@ -367,7 +371,8 @@ follow_segment (GstHeifRecorder *recorder, const GstSegment *segment,
   if (jumps (recorder, segment, buffer, timing)) {
     GstHeifRun run = { G_MAXINT64, G_MININT64, 0,
       MAX (track->end_dts, track->end_cts) -
-          gst_heif_ticks (timing->dts, track->timescale) };
+          gst_heif_ticks (timing->dts, track->timescale),
+      track->n_samples };
 
     g_array_append_val (recorder->runs, run);
   }
@@ -450,6 +455,11 @@ add_sample (GstHeifRecorder *recorder, const GstSegment *segment,
       !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT);
   guint64 place = 0;
 
+  if (recorder->digests) {
+    g_autoptr (GBytes) bytes = gst_heif_bytes_of_buffer (stored);
+
+    heif_digests_add (recorder->digests, track, track->n_samples, bytes);
+  }
   track->end_dts = dts;
   recorder->last_interval =
       recorder->last_dts >= 0 ? dts - recorder->last_dts : 0;

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "format/heif-integrity.h"
 #include "gstheifregionrecorder.h"
 
 /* A stretch of samples that are decoded without a jump. Times are running
@@ -13,6 +14,7 @@ typedef struct
   gint64 shown_to; /* the end of the latest sample */
   gint64 stop; /* of its segment */
   gint64 offset; /* media ticks less the ticks of the running time */
+  guint first_sample;
 } GstHeifRun;
 
 struct _GstHeifRecorder
@@ -28,6 +30,7 @@ struct _GstHeifRecorder
   guint32 frame_item; /* which item of a frame it records */
   GPtrArray *frames; /* HeifFile, for each visual sample entry */
   HeifFile *first_frame;
+  HeifDigests *digests; /* may be NULL */
   GstCaps *caps;
   GstSegment segment;
   GArray *runs;

@@ -5,6 +5,7 @@
 #include <glib/gstdio.h>
 
 #include "format/heif-charset.h"
+#include "gstheifimport.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 
@@ -132,6 +133,8 @@ gst_heif_text_input_is_file (const GstHeifFeed *feed)
 {
   const GstStructure *format = format_of (feed);
 
+  if (feed->kind == GST_HEIF_FEED_META)
+    return format && feed->pad->parent.segment.format != GST_FORMAT_TIME;
   return feed->kind == GST_HEIF_FEED_TEXT &&
       (!format ||
           (g_str_has_prefix (gst_structure_get_name (format), "text/") &&
@@ -180,6 +183,11 @@ finish_file (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   g_autoptr (GstCaps) caps = NULL;
   GstSegment segment;
 
+  if (feed->kind == GST_HEIF_FEED_META) {
+    g_autoptr (GstBuffer) whole = gst_heif_buffer_of_bytes (data);
+
+    return gst_heif_import_metadata (draft, feed, whole, error) != NULL;
+  }
   text->type =
       g_strdup (format && !gst_structure_has_name (format, "text/x-raw")
               ? gst_structure_get_name (format)

@@ -4,8 +4,10 @@
 
 #include <gst/tag/tag.h>
 
+#include "format/heif-camera.h"
 #include "format/heif-timeline.h"
 #include "format/heif-track-picture.h"
+#include "gstheifcaption.h"
 #include "gstheifderive.h"
 #include "gstheifimport.h"
 #include "gstheifmuxtags.h"
@@ -68,6 +70,10 @@ frame_as_shown (const GstHeifRecorder *recorder, HeifFile *frame,
 
   if (recorder->feed->settings.role <= GST_HEIF_ROLE_THUMBNAIL)
     gst_heif_add_tagged_profile (recorder->draft, recorder->feed, item);
+  if (!gst_heif_write_camera (recorder->feed, item, error))
+    return FALSE;
+  if (recorder->draft->settings.strip & HEIF_STRIP_GPS)
+    heif_camera_strip_place (item->properties);
   if (!gst_heif_trim_padding (frame, item, recorder->feed, error) ||
       !heif_reframe_picture (frame, item,
           &(HeifReframe){
@@ -113,6 +119,8 @@ fill_entry (const GstHeifRecorder *recorder, guint index, HeifAuxiliary kind,
   /* Players of MP4 know JPEG by QuickTime's name. */
   if (heif_is (entry->type, "jpeg") && !heif_is (track->handler, "vide"))
     entry->type = heif_fourcc ("mjpg");
+  if (heif_is (entry->type, "unci"))
+    entry->type = heif_fourcc ("uncv");
   for (guint i = 0; i < item->properties->len; i++) {
     const HeifProperty *property =
         &g_array_index (item->properties, HeifProperty, i);
@@ -261,6 +269,14 @@ describe (GstHeifRecorder *recorder, HeifRect *master_size, GError **error)
   track->is_mask = feed->settings.role == GST_HEIF_ROLE_MASK;
   track->enabled &= !feed->settings.hidden && !track->is_mask;
   set_language (recorder);
+  if (feed->kind == GST_HEIF_FEED_META &&
+      !heif_references_have (track->references, "cdsc")) {
+    const GstHeifFeed *frames =
+        gst_heif_draft_master_of (recorder->draft, feed, NULL);
+
+    refer (track, "cdsc",
+        frames && frames->recorder ? frames->recorder->track->id : 0);
+  }
   if (master != feed && !track->is_mask)
     refer (track,
         feed->settings.role == GST_HEIF_ROLE_THUMBNAIL ? "thmb" : "auxl",

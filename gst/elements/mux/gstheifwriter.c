@@ -2,6 +2,7 @@
 
 #include "gstheifwriter.h"
 
+#include "format/heif-inflate.h"
 #include "format/heif-jpeg.h"
 #include "format/heif-timeline.h"
 #include "gstheifassemble.h"
@@ -11,6 +12,7 @@
 #include "stream/gstheifannotationstream.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifraw.h"
 
 /* A fragment ends at a key frame, unless that would make it this much longer or
  * larger. */
@@ -88,7 +90,8 @@ note_showing (GstHeifDraft *draft, const GstHeifFeed *feed, HeifItem *item,
                                  heif_cue_slack (
                                      (gint64) GST_BUFFER_DURATION (buffer))),
     gst_heif_annotations_of_picture (
-        buffer, (gint) size.width, (gint) size.height, NULL) };
+        buffer, (gint) size.width, (gint) size.height, NULL),
+    0 };
 
   g_hash_table_insert (
       draft->showings, item, g_memdup2 (&showing, sizeof showing));
@@ -195,7 +198,8 @@ complete_headers (GstHeifWriter *writer, gboolean all_ended, GError **error)
 {
   GstHeifDraft *draft = writer->draft;
 
-  if (!settle_held_frames (writer, all_ended, error) ||
+  if (!gst_heif_text_input_settle (draft, error) ||
+      !settle_held_frames (writer, all_ended, error) ||
       !flush_annotations (writer, all_ended, NULL, error))
     return FALSE;
   draft->file->fragmented =
@@ -321,24 +325,76 @@ add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
               GST_HEIF_TEXTS_GO_ON, error));
 }
 
-/* JPEG frames may each have metadata of their own. */
+/* Raw frames are packed, and JPEG frames may each have metadata of their own to
+ * strip. */
 static GstBuffer *
-stripped (const GstHeifDraft *draft, const GstCaps *caps, GstBuffer *buffer)
+stored_form (const GstHeifDraft *draft, const GstHeifFeed *feed,
+    GstBuffer *buffer, GError **error)
 {
+  const GstCaps *caps = feed->pad->caps;
   const GstStructure *structure = gst_caps_get_structure (caps, 0);
-  gboolean is_jpeg = gst_structure_has_name (structure, "image/jpeg") ||
-      (g_strcmp0 (gst_structure_get_string (structure, "codec"), "jpeg") == 0 &&
-          !gst_heif_caps_are_whole_pictures (caps));
+  const gchar *encoding =
+      gst_heif_pad_word (gst_heif_encodings, feed->settings.encoding);
+  gboolean is_raw = gst_structure_has_name (structure, "video/x-raw");
 
-  if (!is_jpeg || !(draft->settings.strip & HEIF_STRIP_ANY_METADATA))
+  if (!is_raw &&
+      !((draft->settings.strip & HEIF_STRIP_ANY_METADATA) &&
+          (gst_structure_has_name (structure, "image/jpeg") ||
+              (g_strcmp0 (gst_structure_get_string (structure, "codec"),
+                   "jpeg") == 0 &&
+                  !gst_heif_caps_are_whole_pictures (caps)))))
     return gst_buffer_ref (buffer);
 
-  g_autoptr (GBytes) bytes = gst_heif_bytes_of_buffer (buffer);
-  g_autoptr (GBytes) bare = heif_jpeg_strip_metadata (bytes);
-  GstBuffer *result = gst_heif_buffer_of_bytes (bare);
+  g_autoptr (GBytes) bytes = is_raw
+      ? gst_heif_raw_stored_bytes (caps, buffer, error)
+      : gst_heif_bytes_of_buffer (buffer);
+  g_autoptr (GBytes) stored = !bytes ? NULL
+      : !is_raw                      ? heif_jpeg_strip_metadata (bytes)
+      : encoding ? heif_content_encode (bytes, encoding, error)
+                 : g_bytes_ref (bytes);
+  if (!stored)
+    return NULL;
+  /* A pool may have few buffers, and wants this one back before a fragment
+   * ends. */
+  GstBuffer *result = buffer->pool && draft->settings.fragment_duration > 0
+      ? gst_buffer_new_memdup (
+            g_bytes_get_data (stored, NULL), g_bytes_get_size (stored))
+      : gst_heif_buffer_of_bytes (stored);
   gst_buffer_copy_into (
       result, buffer, GST_BUFFER_COPY_METADATA, 0, (gsize) -1);
+  if (is_raw)
+    GST_BUFFER_FLAG_UNSET (result, GST_BUFFER_FLAG_DELTA_UNIT);
   return result;
+}
+
+static gboolean
+add_metadata (GstHeifDraft *draft, GstHeifFeed *feed, GstBuffer *buffer,
+    const GstSegment *segment, GError **error)
+{
+  HeifItem *item = gst_heif_import_metadata (draft, feed, buffer, error);
+  gint64 start = gst_heif_running_time (segment, GST_BUFFER_PTS (buffer));
+
+  if (item && start >= 0 && GST_BUFFER_DURATION_IS_VALID (buffer))
+    g_hash_table_insert (draft->showings, item,
+        g_memdup2 (&(GstHeifShowing){ (GstClockTime) start, NULL,
+                       (GstClockTime) start +
+                           MIN (GST_BUFFER_DURATION (buffer), HEIF_FOREVER) },
+            sizeof (GstHeifShowing)));
+  return item != NULL;
+}
+
+/* What a track of metadata holds cannot be looked into. */
+static gboolean
+is_stripped (const GstHeifDraft *draft, const GstHeifFeed *feed)
+{
+  if (feed->kind != GST_HEIF_FEED_META ||
+      !(draft->settings.strip & HEIF_STRIP_ANY_METADATA))
+    return FALSE;
+  heif_warn (draft->file->warnings,
+      "The metadata track on %s is left out whole, since it may hold what is "
+      "to be stripped",
+      feed->name);
+  return TRUE;
 }
 
 static gboolean
@@ -365,16 +421,19 @@ dispatch (
     return TRUE;
   }
 
-  if (feed->kind == GST_HEIF_FEED_META)
-    return gst_heif_import_metadata (writer->draft, feed, buffer, error) !=
-        NULL;
+  if (feed->kind == GST_HEIF_FEED_META &&
+      !gst_structure_has_field (
+          gst_caps_get_structure (caps, 0), "sample-entry"))
+    return add_metadata (writer->draft, feed, buffer, &segment, error);
   /* Headers that are in the caps too. */
-  if (gst_buffer_get_size (buffer) == 0 ||
+  if (gst_buffer_get_size (buffer) == 0 || is_stripped (writer->draft, feed) ||
       (feed->kind == GST_HEIF_FEED_AUDIO &&
           GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_HEADER)))
     return TRUE;
 
-  g_autoptr (GstBuffer) kept = stripped (writer->draft, caps, buffer);
+  g_autoptr (GstBuffer) kept = stored_form (writer->draft, feed, buffer, error);
+  if (!kept)
+    return FALSE;
   g_autoptr (GstSample) sample = gst_sample_new (kept, caps, &segment, NULL);
   gboolean makes_items = feed->kind == GST_HEIF_FEED_IMAGE ||
       feed->settings.layout != GST_HEIF_LAYOUT_ITEMS ||

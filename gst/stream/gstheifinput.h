@@ -44,6 +44,9 @@ typedef struct
 void gst_heif_input_init (GstHeifInput *input, GstPad *pad);
 void gst_heif_input_finalize (GstHeifInput *input);
 
+/* The activate function for its pad. */
+gboolean gst_heif_input_activate (GstPad *pad, GstObject *parent);
+
 /* When the pad is activated, and after it is deactivated. */
 void gst_heif_input_open (
     GstHeifInput *input, gboolean pulls, const HeifLimits *limits);

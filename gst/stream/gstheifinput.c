@@ -2,7 +2,7 @@
 
 #include "gstheifinput.h"
 
-#include "stream/gstheifbytes.h"
+#include "gstheifbytes.h"
 
 #define KIB G_GUINT64_CONSTANT (1024)
 #define PULL_BLOCK (64 * KIB)
@@ -206,6 +206,18 @@ gst_heif_input_restart (GstHeifInput *input, gboolean from_zero)
   input->stopped = input->satisfied = input->overflowed =
       input->awaits_segment = FALSE;
   return input->position;
+}
+
+gboolean
+gst_heif_input_activate (GstPad *pad, G_GNUC_UNUSED GstObject *parent)
+{
+  g_autoptr (GstQuery) query = gst_query_new_scheduling ();
+  gboolean can_pull = gst_pad_peer_query (pad, query) &&
+      gst_query_has_scheduling_mode_with_flags (
+          query, GST_PAD_MODE_PULL, GST_SCHEDULING_FLAG_SEEKABLE);
+
+  return gst_pad_activate_mode (
+      pad, can_pull ? GST_PAD_MODE_PULL : GST_PAD_MODE_PUSH, TRUE);
 }
 
 void
