@@ -1,4 +1,4 @@
-test_deps = [gst_video_dep, gst_base_dep, gst_pbutils_dep, math_dep]
+test_deps = [gst_video_dep, gst_tag_dep, gst_base_dep, gst_pbutils_dep, math_dep]
 foreach name : ['gstreamer-check-1.0', 'gstreamer-app-1.0', 'gio-2.0']
   test_deps += dependency(name, required: get_option('tests'))
   if not test_deps[-1].found()
@@ -41,12 +41,14 @@ endif
 suites = {
   'annotations': ['json'],
   'codecs': ['dav1d', 'avcodec'],
+  'colour': [],
   'corpus': ['dav1d', 'avcodec'],
   'editing': ['json'],
   'encoding': ['json', 'dav1d', 'avcodec'],
   'fontcoding': [],
   'fonts': ['json', 'pango'],
   'items': [],
+  'metadata': ['json'],
   'muxing': ['avcodec'],
   'pictures': ['avcodec'],
   'players': [],
@@ -63,6 +65,7 @@ suites = {
   'streaming': [],
   'subtitles': ['json', 'pango'],
   'texts': ['json', 'pango'],
+  'uncompressed': ['avcodec'],
 }
 
 foreach name, needs : suites
@@ -77,7 +80,7 @@ foreach name, needs : suites
   endif
   if possible
     test(name,
-      executable(name, 'check' / name + '.c', link_with: support,
+      executable(name, 'check' / name + '.c', link_with: support, include_directories: includes,
         dependencies: [test_deps, name == 'fontcoding' ? format_dep : []]),
       env: env,
       depends: plugins,

@@ -212,7 +212,11 @@ heif_tiff_checked_copy (const GByteArray *tiff)
   g_autoptr (GByteArray) entries = g_byte_array_new ();
   Directory directory = { g_byte_array_new (), entries };
 
-  heif_write_data (directory.out, "II*\0\0\0\0", 8);
+  /* libgsttag takes the first directory to follow the header, wherever that
+   * points. */
+  heif_write_data (directory.out, "II*\0\10\0\0", 8);
+  heif_write_zeros (directory.out,
+      (guint) heif_tiff_entry_at (0, G_N_ELEMENTS (first_fields) + 2));
   copy_fields (
       tiff, find_directory (tiff, HEIF_TIFF_EXIF), exif_fields, &directory);
   guint32 exif = finish (&directory);
@@ -223,8 +227,9 @@ heif_tiff_checked_copy (const GByteArray *tiff)
       first_fields, &directory);
   put_entry (&directory, HEIF_TIFF_EXIF, LONG, 1, exif);
   put_entry (&directory, HEIF_TIFF_GPS, LONG, 1, gps);
-  heif_patch_uint (directory.out, HEIF_TIFF_FIRST_DIRECTORY,
-      GUINT32_SWAP_LE_BE (finish (&directory)), 4);
+  guint32 first = finish (&directory);
+  memcpy (directory.out->data + 8, directory.out->data + first,
+      directory.out->len - first);
   return g_byte_array_free_to_bytes (directory.out);
 }
 
