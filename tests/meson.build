@@ -1,3 +1,5 @@
+subdir('bench')
+
 test_deps = [gst_video_dep, gst_tag_dep, gst_base_dep, gst_pbutils_dep, math_dep]
 foreach name : ['gstreamer-check-1.0', 'gstreamer-app-1.0', 'gio-2.0']
   test_deps += dependency(name, required: get_option('tests'))

@@ -17,6 +17,8 @@ TEST_PACKAGES=(
   gstreamer1.0-libav gstreamer1.0-plugins-ugly gstreamer1.0-plugins-base-apps
 )
 
+BENCH_PACKAGES=(libheif-dev libheif-examples libavif-dev time gstreamer1.0-x)
+
 install_packages() {
   local package missing=() as_root=()
 

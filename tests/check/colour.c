@@ -73,7 +73,7 @@ GST_START_TEST (a_profile_reaches_caps_and_lcms)
       &info, gst_sample_get_caps (only_sample (decode (path)))));
   fail_unless_equals_int (
       info.colorimetry.primaries, GST_VIDEO_COLOR_PRIMARIES_SMPTEEG432);
-  assert_rgb (only_sample (play ("filesrc location=%s ! decodebin ! "
+  assert_rgb (only_sample (play ("filesrc location=%s ! heifdec ! "
                                  "videoconvert ! lcms ! " OUT,
                   path)),
       215, 93, 46, 2);

@@ -3,6 +3,7 @@
 #include "gstheifoutput.h"
 
 #include "stream/gstheifcaps.h"
+#include "stream/gstheiftags.h"
 
 static gboolean
 looks_alike (const GstVideoInfo *a, const GstVideoInfo *b)
@@ -13,6 +14,19 @@ looks_alike (const GstVideoInfo *a, const GstVideoInfo *b)
       a->chroma_site == b->chroma_site &&
       GST_VIDEO_INFO_MULTIVIEW_MODE (a) == GST_VIDEO_INFO_MULTIVIEW_MODE (b) &&
       gst_video_colorimetry_is_equal (&a->colorimetry, &b->colorimetry);
+}
+
+/* In GStreamer 1.22, lcms passes frames through for good unless it has a
+ * profile before its first caps. */
+static void
+announce_profile (const GstHeifOutput *output, const HeifPlan *plan)
+{
+  g_autoptr (GstTagList) tags = gst_tag_list_new_empty ();
+
+  gst_heif_tags_add_profile (tags, plan);
+  if (!output->is_recolored && !gst_tag_list_is_empty (tags))
+    gst_pad_push_event (
+        output->decoder->srcpad, gst_event_new_tag (g_steal_pointer (&tags)));
 }
 
 static gboolean
@@ -45,6 +59,8 @@ negotiate (GstHeifOutput *output, GstVideoCodecState *input,
       (guint) info->height, NULL);
   if (!state)
     return FALSE;
+  if (!current)
+    announce_profile (output, picture->plan);
   state->info = *info;
   state->caps = gst_video_info_to_caps (info);
   if (!output->is_recolored)

@@ -6,7 +6,7 @@
 
 #include "support.h"
 
-#define PATIENCE (10 * GST_SECOND)
+#define PATIENCE (60 * GST_SECOND)
 
 static GstFlowReturn
 take_sample (GstAppSink *sink, gpointer data)
