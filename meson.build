@@ -30,6 +30,7 @@ brotli_deps = [
 config.set('HAVE_BROTLI', brotli_deps[0].found() and brotli_deps[1].found())
 config.set('_GNU_SOURCE', true)
 config.set('HAVE_MEMFD_CREATE', cc.has_function('memfd_create'))
+config.set('HAVE_MADV_HUGEPAGE', cc.has_header_symbol('sys/mman.h', 'MADV_HUGEPAGE', args: '-D_GNU_SOURCE'))
 configure_file(output: 'config.h', configuration: config)
 
 gst_version = '>= 1.22'

@@ -99,6 +99,8 @@ picture_dep = declare_dependency(
     'picture/heif-video-format.c',
     include_directories: includes,
     dependencies: picture_deps,
+    # At -O2, GCC leaves loops of unknown length without vector instructions.
+    c_args: cc.get_supported_arguments('-ftree-vectorize', '-fvect-cost-model=dynamic'),
   ),
   include_directories: includes,
   dependencies: picture_deps,

@@ -1,4 +1,5 @@
 subdir('bench')
+subdir('fuzz')
 
 test_deps = [gst_video_dep, gst_tag_dep, gst_base_dep, gst_pbutils_dep, math_dep]
 foreach name : ['gstreamer-check-1.0', 'gstreamer-app-1.0', 'gio-2.0']
@@ -8,6 +9,10 @@ foreach name : ['gstreamer-check-1.0', 'gstreamer-app-1.0', 'gio-2.0']
   endif
 endforeach
 
+test_deps += declare_dependency(
+  compile_args: '-DRELEASED_FOLDER="@0@"'.format(meson.current_source_dir() / 'released'),
+)
+
 support = static_library('support',
   'check/support/arena.c',
   'check/support/boxes.c',
@@ -16,6 +21,7 @@ support = static_library('support',
   'check/support/movies.c',
   'check/support/pipelines.c',
   'check/support/planes.c',
+  'check/support/released.c',
   'check/support/stills.c',
   'check/support/writing.c',
   dependencies: test_deps,
@@ -45,11 +51,14 @@ suites = {
   'codecs': ['dav1d', 'avcodec'],
   'colour': [],
   'corpus': ['dav1d', 'avcodec'],
+  'damage': ['pango', 'dav1d', 'avcodec'],
   'editing': ['json'],
   'encoding': ['json', 'dav1d', 'avcodec'],
   'fontcoding': [],
   'fonts': ['json', 'pango'],
   'items': [],
+  'lifecycle': ['pango'],
+  'limits': [],
   'metadata': ['json'],
   'muxing': ['avcodec'],
   'pictures': ['avcodec'],
@@ -61,6 +70,7 @@ suites = {
   'refusals': [],
   'regions': ['json', 'avcodec'],
   'regiontracks': ['json', 'pango', 'avcodec'],
+  'released': ['json', 'pango', 'dav1d', 'avcodec'],
   'rendering': ['json', 'pango'],
   'seeking': [],
   'sequences': ['dav1d', 'avcodec'],
@@ -80,6 +90,9 @@ foreach name, needs : suites
     # The suppression for libsoup needs whole stacks, which are slow to get.
     env.set('ASAN_OPTIONS', asan_options + ':fast_unwind_on_malloc=0:malloc_context_size=16')
   endif
+  if name == 'lifecycle'
+    env.set('GST_TRACERS', 'leaks')
+  endif
   if possible
     test(name,
       executable(name, 'check' / name + '.c', link_with: support, include_directories: includes,
@@ -90,3 +103,10 @@ foreach name, needs : suites
     )
   endif
 endforeach
+
+example = executable('regions-example', '../docs/examples/regions.c', dependencies: gst_video_dep)
+
+# It runs programs that are not built with the sanitizer.
+if built_features.length() == optional_plugins.length() and get_option('b_sanitize') == 'none'
+  test('manual', find_program('manual.sh'), args: example, env: test_env, depends: plugins, timeout: 900)
+endif

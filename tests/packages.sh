@@ -13,11 +13,12 @@ BUILD_PACKAGES=(
 # The tests make their input with these programs, and check against them.
 TEST_PACKAGES=(
   ffmpeg libheif-examples libavif-bin nginx-light
-  chromium libimage-exiftool-perl woff2
+  chromium parallel libimage-exiftool-perl woff2
   gstreamer1.0-libav gstreamer1.0-plugins-ugly gstreamer1.0-plugins-base-apps
 )
 
 BENCH_PACKAGES=(libheif-dev libheif-examples libavif-dev time gstreamer1.0-x)
+FUZZ_PACKAGES=(clang libclang-rt-14-dev)
 
 install_packages() {
   local package missing=() as_root=()
@@ -59,4 +60,11 @@ configure() {
     echo "$log" >&2
     return 1
   fi
+}
+
+# configure_fuzzing SOURCE BUILD
+configure_fuzzing() {
+  CC=clang configure "$1" "$2" -Dfuzz=true -Dtests=disabled -Dwerror=true -Doptimization=1 \
+    -Db_sanitize=address,undefined -Db_lundef=false \
+    -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all -gline-tables-only'
 }

@@ -54,11 +54,9 @@ mkdir -p -- "$output"
 cd -- "$output"
 if [[ -z $photo ]]; then
   rm -f photo.heic
+  cp -- "$root/docs/examples/harbour.svg" .
   launch "Make a photo" \
-    videotestsrc num-buffers=1 pattern=ball background-color=0xff2a5d8f foreground-color=0xffffd040 \
-    ! video/x-raw,format=I420,width=160,height=120 ! videoscale \
-    ! video/x-raw,width=1280,height=960 ! heifenc \
-    ! filesink location=photo.heic
+    filesrc location=harbour.svg ! rsvgdec ! heifenc ! filesink location=photo.heic
 elif [[ ! $photo -ef photo.heic ]]; then
   cp --remove-destination --no-preserve=mode -- "$photo" photo.heic
 fi
@@ -69,7 +67,7 @@ cat >caption.jsonl <<'JSON'
 {"text": "Low tide at six", "space": [1000, 1000], "box": [60, 860, 880, 90], "language": "en"}
 JSON
 cat >boxes.jsonl <<'JSON'
-{"space": [1000, 1000], "regions": [{"id": 1, "label": "subject", "rectangle": [300, 270, 400, 460]}]}
+{"space": [1000, 1000], "regions": [{"id": 1, "label": "subject", "rectangle": [300, 330, 410, 390]}]}
 JSON
 
 launch "Annotate it, without encoding it again" \

@@ -49,7 +49,8 @@ static inline void
 heif_write_zeros (GByteArray *out, guint count)
 {
   g_byte_array_set_size (out, out->len + count);
-  memset (out->data + out->len - count, 0, count);
+  if (count > 0)
+    memset (out->data + out->len - count, 0, count);
 }
 
 static inline void

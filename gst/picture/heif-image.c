@@ -1,10 +1,29 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "config.h"
+
 #include "heif-image.h"
 
 #include <string.h>
 
+#ifdef HAVE_MADV_HUGEPAGE
+#include <sys/mman.h>
+#endif
+
 #define ROW_ALIGNMENT 16
+#define HUGE_PAGE ((guintptr) 2 << 20)
+
+void
+heif_prefer_huge_pages (G_GNUC_UNUSED gpointer data, G_GNUC_UNUSED gsize size)
+{
+#ifdef HAVE_MADV_HUGEPAGE
+  guintptr start = GST_ROUND_UP_N ((guintptr) data, HUGE_PAGE);
+  guintptr end = GST_ROUND_DOWN_N ((guintptr) data + size, HUGE_PAGE);
+
+  if (data && start < end)
+    madvise ((gpointer) start, end - start, MADV_HUGEPAGE);
+#endif
+}
 
 HeifArea
 heif_plane_area (const HeifPlane *plane, HeifArea area)
@@ -45,6 +64,7 @@ heif_image_alloc (
   }
 
   image->storage = size <= G_MAXSSIZE ? g_try_malloc ((gsize) size) : NULL;
+  heif_prefer_huge_pages (image->storage, (gsize) size);
   for (guint c = 0; image->storage && c < HEIF_N_CHANNELS; c++) {
     if (image->planes[c].step > 0)
       image->planes[c].data = (guint8 *) image->storage + offsets[c];

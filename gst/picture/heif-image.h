@@ -60,6 +60,10 @@ typedef struct
   gint height;
 } HeifArea;
 
+/* For memory that is about to be filled. In small pages, the kernel takes
+ * longer to provide a frame than tiles take to be placed in it. */
+void heif_prefer_huge_pages (gpointer data, gsize size);
+
 /* FALSE when memory is short. The pixels are not initialised. */
 gboolean heif_image_alloc (
     HeifImage *image, gint width, gint height, const HeifPixelFormat *format);

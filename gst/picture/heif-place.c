@@ -141,6 +141,37 @@ transpose_block (const HeifPlane *to, gint x, gint y, Walk walk)
         (__m128i *) (out + (2 * i + 1) * stride), _mm_srli_si128 (rows, 8));
   }
 }
+
+static void
+transpose_wide_block (const HeifPlane *to, gint x, gint y, Walk walk)
+{
+  gboolean backwards = walk.along_y < 0;
+  const guint8 *in = backwards ? walk.start - 2 * (BLOCK - 1) : walk.start;
+  guint8 *out = heif_plane_at (to, x, backwards ? y + BLOCK - 1 : y);
+  gssize stride = backwards ? -(gssize) to->stride : (gssize) to->stride;
+  __m128i rows[2][BLOCK];
+
+#pragma GCC unroll 8
+  for (gssize i = 0; i < BLOCK; i++)
+    rows[0][i] = _mm_loadu_si128 ((const __m128i *) (in + i * walk.along_x));
+
+    /* Three perfect shuffles transpose a block of 8 by 8. */
+#pragma GCC unroll 3
+  for (guint pass = 0; pass < 3; pass++) {
+    const __m128i *from = rows[pass % 2];
+
+#pragma GCC unroll 4
+    for (gsize i = 0; i < BLOCK / 2; i++) {
+      rows[1 - pass % 2][2 * i] =
+          _mm_unpacklo_epi16 (from[i], from[i + BLOCK / 2]);
+      rows[1 - pass % 2][2 * i + 1] =
+          _mm_unpackhi_epi16 (from[i], from[i + BLOCK / 2]);
+    }
+  }
+#pragma GCC unroll 8
+  for (gssize i = 0; i < BLOCK; i++)
+    _mm_storeu_si128 ((__m128i *) (out + i * stride), rows[1][i]);
+}
 #endif
 
 /* In bands, so that each line fetched from the piece serves several rows. */
@@ -155,6 +186,11 @@ copy_transposed (const HeifPlane *to, HeifArea samples, Walk walk)
     if (rows == BLOCK && to->step == 1 && ABS (walk.along_y) == 1) {
       for (; x + BLOCK <= samples.width; x += BLOCK)
         transpose_block (
+            to, samples.x + x, samples.y + y, walk_from (walk, x, y));
+    } else if (rows == BLOCK && to->depth > 8 && to->step == 2 &&
+        ABS (walk.along_y) == 2) {
+      for (; x + BLOCK <= samples.width; x += BLOCK)
+        transpose_wide_block (
             to, samples.x + x, samples.y + y, walk_from (walk, x, y));
     }
 #endif

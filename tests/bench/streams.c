@@ -119,7 +119,8 @@ measure_containers (void)
             "filesink location=%s",
           scratch ("ours.mp4")));
   Feed theirs = fed_to (sample, SAMPLES,
-      text ("identity name=in silent=true ! mp4mux ! filesink location=%s",
+      text ("identity name=in silent=true ! m.video_0 mp4mux name=m ! filesink "
+            "location=%s",
           path));
   Contender all[] = {
     { "", run_feed, &ours, 0 },

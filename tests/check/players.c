@@ -49,7 +49,7 @@ GST_START_TEST (playbin_always_reaches_the_end)
 {
   const gchar *path = make_file (__i__ % N_KINDS);
 
-  for (guint round = 0; round < 200; round++) {
+  for (guint round = 0; round < RACES (200); round++) {
     const Run *run = play ("%s uri=file://%s video-sink=\"appsink sync=false\" "
                            "audio-sink=\"fakesink sync=false\"",
         __i__ < N_KINDS ? "playbin" : "playbin3", path);

@@ -103,7 +103,7 @@ GST_START_TEST (a_refusal_reaches_the_application_every_time)
   add_property (add_item (still, "qqq1", pack ("z", 4096)), ispe (8, 8), FALSE);
 
   const gchar *path = still_save (still);
-  for (guint i = 0; i < 300; i++)
+  for (guint i = 0; i < RACES (300); i++)
     assert_contains (
         play ("filesrc location=%s ! %s ! " OUT, path,
             (const gchar *[]){ "decodebin", "decodebin3", "parsebin" }[__i__])

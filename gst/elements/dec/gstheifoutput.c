@@ -96,6 +96,8 @@ gst_heif_output_paint (GstHeifOutput *output, GstVideoCodecState *input,
     return GST_FLOW_ERROR;
   }
 
+  if (gst_memory_is_type (mapped.map[0].memory, GST_ALLOCATOR_SYSMEM))
+    heif_prefer_huge_pages (mapped.map[0].data, mapped.map[0].size);
   heif_image_wrap (&canvas, &mapped);
   /* A pool may hand out frames with a margin. */
   canvas.width = info.width;

@@ -8,6 +8,14 @@
 #include <gst/check/gstcheck.h>
 #include <gst/video/video.h>
 
+/* How often to try for a race. The sanitizer is too slow to meet more of them.
+ */
+#ifdef __SANITIZE_ADDRESS__
+#define RACES(count) ((count) / 10)
+#else
+#define RACES(count) (count)
+#endif
+
 /* arena.c */
 
 gpointer keep (gpointer data, GDestroyNotify destroy);
@@ -356,3 +364,8 @@ const gchar *json_of (
 
 /* The frames that @player shows, as RGBA. */
 Run *play_in (const gchar *player, const gchar *path, const gchar *properties);
+
+/* released.c */
+
+/* The paths of the files in RELEASED_FOLDER, of every release. */
+const GPtrArray *released_files (void);
