@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Peak memory while recording and playing a short and a long sequence.
+# Peak memory while recording and playing a short and a long sequence, and in a
+# soak with regions and text on every frame.
 #
 # BUILD_DIR names the folder to build in (default: build).
 set -euo pipefail
@@ -37,4 +38,21 @@ for frames in 20000 200000; do
       ! heifmux fragment-duration="$milliseconds" ! filesink location=out.heif
   done
   peak "play" filesrc location=out.heif ! heifdemux ! heifdec ! fakesink
+done
+
+# Labels and captions never repeat, so that no cache can hide its growth.
+for frames in 100000 1000000; do
+  awk -v frames="$frames" 'BEGIN {
+    for (i = 0; i < frames; i++)
+      printf "{\"start\": %.2f, \"duration\": 0.04, \"regions\": [{\"id\": %d, \"label\": \"L%d\", \"rectangle\": [%d, 20, 8, 8]}]}\n",
+        i / 25, i / 100 + 1, i / 100, i % 50 > "regions.jsonl"
+    for (i = 0; i < frames / 25; i++)
+      printf "{\"start\": %d, \"duration\": 1, \"text\": \"T%d\"}\n", i, i > "texts.jsonl"
+  }'
+  /usr/bin/time -o peak -f %M gst-launch-1.0 -q videotestsrc num-buffers="$frames" pattern=black \
+    ! video/x-raw,format=I420,width=64,height=48,framerate=25/1 ! heifmux name=m fragment-duration=1000 \
+    ! heifdemux select=primary ! heifdec ! heifrender ! fakesink \
+    filesrc location=regions.jsonl ! heifjsonparse ! m.region_0 \
+    filesrc location=texts.jsonl ! heifjsonparse ! m.text_0
+  printf '%-22s %7d frames %25d KiB at the peak\n' soak "$frames" "$(<peak)"
 done

@@ -82,7 +82,7 @@ GST_START_TEST (a_text_file_becomes_an_item_with_the_standards_bytes)
       "text_0::draft-layout=%d "
       "filesrc blocksize=3 location=%s ! m.text_0 m.",
       gray_picture (), __i__,
-      save_text ("a.txt", "\xef\xbb\xbf<b>Low</b>\r\ntide\r\n"));
+      save_text ("a.txt", "\xef\xbb\xbf<b>Low</b>\r\ntide \r\n  \r\n"));
   GBytes *file = load (path);
 
   fail_unless (g_bytes_equal (find_box (file, "txlo"),

@@ -158,7 +158,7 @@ gst_heif_text_input_append (
   return TRUE;
 }
 
-/* Editors differ in how they end lines, and in whether they end the last. */
+/* Editors differ in how they end lines, and in what follows the last. */
 static void
 normalise_lines (gchar *text)
 {
@@ -168,7 +168,7 @@ normalise_lines (gchar *text)
     if (in[0] != '\r' || in[1] != '\n')
       *out++ = (gchar) (*in == '\r' ? '\n' : *in);
   }
-  while (out > text && out[-1] == '\n')
+  while (out > text && g_ascii_isspace (out[-1]))
     out--;
   *out = '\0';
 }
