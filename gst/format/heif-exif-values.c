@@ -153,7 +153,7 @@ static void
 copy_fractions (const GByteArray *tiff, guint64 from, guint64 at,
     const Field *field, Directory *to)
 {
-  gint64 parts[6];
+  gint64 parts[6] = { 0 };
 
   for (gsize i = 0; i < 2 * (gsize) field->count; i += 2) {
     for (gsize k = i; k < i + 2; k++)

@@ -49,7 +49,7 @@ read_dictionary (HeifRac3 *rac, HeifReader *body, GError **error)
   HeifReader offsets =
       heif_reader_slice (body, (guint64) rac->n_tokens * offset_size);
   rac->strings = heif_reader_slice (body, heif_read_u32 (body));
-  if (body->overrun || offset_size > 4)
+  if (body->overrun || !rac->lengths || offset_size > 4)
     return heif_fail (
         error, MALFORMED, "RAC3: the dictionary does not fit in its block");
 

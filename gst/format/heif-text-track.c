@@ -187,7 +187,8 @@ find_alternatives (TextTrack *self)
   guint count = 0;
 
   for (guint i = 0; track->alternate_group != 0 && i < 2 * tracks->len; i++) {
-    const HeifTrack *other = tracks->pdata[i % tracks->len];
+    const HeifTrack *other =
+        tracks->pdata[i < tracks->len ? i : i - tracks->len];
 
     if (other->enabled != (i < tracks->len) ||
         other->alternate_group != track->alternate_group ||

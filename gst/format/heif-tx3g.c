@@ -111,8 +111,8 @@ heif_tx3g_sample_read (HeifReader sample, const HeifTrack *track,
     return words != NULL;
 
   heif_read_u32 (&fields);
-  gint across = (gint8) heif_read_u8 (&fields);
-  gint down = (gint8) heif_read_u8 (&fields);
+  gint8 across = (gint8) heif_read_u8 (&fields);
+  gint8 down = (gint8) heif_read_u8 (&fields);
   heif_read_u32 (&fields);
   HeifRect box = read_box_record (&fields);
   heif_read_u32 (&fields);

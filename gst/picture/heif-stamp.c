@@ -2,11 +2,14 @@
 
 #include "heif-stamp.h"
 
+#include <string.h>
+
 #include "heif-blend.h"
 #include "heif-colour.h"
 
 /* A sample becomes (sample * keep + add) / ONE. */
 #define ONE 256
+#define THIN 4
 
 typedef struct
 {
@@ -21,6 +24,11 @@ typedef struct
   guint32 *add;
   guint16 *keep;
   Span *spans; /* what each row changes */
+
+  /* For planes of bytes: in each row the first run that hides what is under it,
+   * and its samples. */
+  Span *solid_spans;
+  guint8 *solid;
 } Layer;
 
 struct _HeifStamp
@@ -36,15 +44,13 @@ typedef struct
 } Weights;
 
 static Weights
-weights_for (const HeifImage *canvas, guint channel)
+weights_for (const HeifImage *canvas, const HeifMatrix *matrix, guint channel)
 {
-  HeifMatrix matrix =
-      heif_matrix_between (HEIF_MATRIX_RGB, canvas->encoding.matrix);
   HeifLevels levels = heif_levels (canvas, channel);
   Weights weights = { { 0, 0, 0, levels.zero * ONE / 255 } };
 
   for (guint c = 0; c < 3; c++)
-    weights.of[c] = matrix.m[channel][c] * levels.span * ONE / 255;
+    weights.of[c] = matrix->m[channel][c] * levels.span * ONE / 255;
   return weights;
 }
 
@@ -111,6 +117,27 @@ fill_layer (Layer *layer, const HeifPlane *plane, const Weights *weights,
 }
 
 static void
+find_solid_runs (Layer *layer)
+{
+  gsize width = (gsize) layer->width;
+
+  layer->solid_spans = g_new (Span, (gsize) layer->height);
+  layer->solid = g_malloc (width * (gsize) layer->height);
+  for (gsize row = 0; row < (gsize) layer->height; row++) {
+    const guint16 *keep = layer->keep + row * width;
+    gsize x = 0;
+
+    while (x < width && keep[x] != 0)
+      x++;
+    layer->solid_spans[row].first = (gint) x;
+    for (; x < width && keep[x] == 0; x++)
+      layer->solid[row * width + x] =
+          (guint8) (layer->add[row * width + x] / ONE);
+    layer->solid_spans[row].end = (gint) x;
+  }
+}
+
+static void
 straighten (HeifImage *image, const HeifGraphic *graphic)
 {
   if (!heif_image_alloc (image, graphic->width, graphic->height,
@@ -160,12 +187,16 @@ heif_stamp_new (
       graphic->width, graphic->height };
     HeifArea samples = heif_plane_area (plane, area);
     gsize count = (gsize) samples.width * (gsize) samples.height;
-    Weights weights = weights_for (canvas, c);
+    HeifMatrix matrix =
+        heif_matrix_between (HEIF_MATRIX_RGB, canvas->encoding.matrix);
+    Weights weights = weights_for (canvas, &matrix, c);
 
-    stamp->layers[c] =
-        (Layer){ samples.width, samples.height, g_new (guint32, count),
-          g_new (guint16, count), g_new (Span, (gsize) samples.height) };
+    stamp->layers[c] = (Layer){ samples.width, samples.height,
+      g_new (guint32, count), g_new (guint16, count),
+      g_new (Span, (gsize) samples.height), NULL, NULL };
     fill_layer (&stamp->layers[c], plane, &weights, graphic, area.x, area.y);
+    if (plane->step == 1)
+      find_solid_runs (&stamp->layers[c]);
   }
   return stamp;
 }
@@ -177,6 +208,8 @@ heif_stamp_free (HeifStamp *stamp)
     g_free (stamp->layers[c].add);
     g_free (stamp->layers[c].keep);
     g_free (stamp->layers[c].spans);
+    g_free (stamp->layers[c].solid_spans);
+    g_free (stamp->layers[c].solid);
   }
   heif_image_clear (&stamp->straight);
   g_free (stamp);
@@ -194,6 +227,18 @@ mix_row (const HeifPlane *plane, guint8 *restrict at,
   for (gint i = 0; i < count; i++, at += plane->step)
     heif_sample_set (
         plane, at, (heif_sample_get (plane, at) * keep[i] + add[i]) / ONE);
+}
+
+/* The layer's first sample lies at @left and @top in @plane. */
+static void
+mix_span (const Layer *layer, gint row, Span span, const HeifPlane *plane,
+    gint left, gint top)
+{
+  gsize index = (gsize) row * (gsize) layer->width + (gsize) span.first;
+
+  if (span.first < span.end)
+    mix_row (plane, heif_plane_at (plane, left + span.first, top + row),
+        layer->add + index, layer->keep + index, span.end - span.first);
 }
 
 void
@@ -214,28 +259,49 @@ heif_stamp_apply (
          row < MIN (layer->height, whole.height - top); row++) {
       gint first = MAX (layer->spans[row].first, -left);
       gint end = MIN (layer->spans[row].end, whole.width - left);
-      gsize index = (gsize) row * (gsize) layer->width + (gsize) first;
+      Span solid = layer->solid ? layer->solid_spans[row] : (Span){ 0, 0 };
 
-      if (first < end)
-        mix_row (plane, heif_plane_at (plane, left + first, top + row),
-            layer->add + index, layer->keep + index, end - first);
+      solid = (Span){ MAX (solid.first, first), MIN (solid.end, end) };
+      if (solid.first < solid.end) {
+        mix_span (layer, row, (Span){ first, solid.first }, plane, left, top);
+        memcpy (heif_plane_at (plane, left + solid.first, top + row),
+            layer->solid + (gsize) row * (gsize) layer->width + solid.first,
+            (gsize) (solid.end - solid.first));
+        first = solid.end;
+      }
+      mix_span (layer, row, (Span){ first, end }, plane, left, top);
     }
   }
 }
 
 static void
-mix_run (
-    const HeifPlane *plane, guint8 *at, gint count, guint32 add, guint keep)
+mix_block (const HeifPlane *plane, HeifArea block, guint32 add, guint keep)
 {
-  if (plane->step == 1 && keep == 0) {
-    memset (at, (gint) (add / ONE), (gsize) count);
-  } else if (plane->step == 1) {
-    for (gint i = 0; i < count; i++)
-      at[i] = (guint8) ((guint16) (at[i] * keep + add) / ONE);
-  } else {
-    for (gint i = 0; i < count; i++, at += plane->step)
-      heif_sample_set (
-          plane, at, (heif_sample_get (plane, at) * keep + add) / ONE);
+  /* A copy, which the stores below cannot alias. */
+  const HeifPlane to = *plane;
+  guint8 *corner = heif_plane_at (&to, block.x, block.y);
+
+  /* A thin upright line is quickest by columns. */
+  if (to.step == 1 && block.width <= THIN) {
+    for (guint8 *top = corner; top < corner + block.width; top++) {
+      for (gsize y = 0; y < (gsize) block.height; y++)
+        top[y * to.stride] = (guint8) ((top[y * to.stride] * keep + add) / ONE);
+    }
+    return;
+  }
+  for (gsize y = 0; y < (gsize) block.height; y++) {
+    guint8 *at = corner + y * to.stride;
+
+    if (to.step == 1 && keep == 0) {
+      memset (at, (gint) (add / ONE), (gsize) block.width);
+    } else if (to.step == 1) {
+      for (gint i = 0; i < block.width; i++)
+        at[i] = (guint8) ((guint16) (at[i] * keep + add) / ONE);
+    } else {
+      for (gint i = 0; i < block.width; i++, at += to.step)
+        heif_sample_set (
+            &to, at, (heif_sample_get (&to, at) * keep + add) / ONE);
+    }
   }
 }
 
@@ -249,48 +315,59 @@ share_of (gint sample, guint sub, gint start, gint length, gint side)
   return (guint) (MIN ((sample + 1) << sub, end) - MAX (sample << sub, start));
 }
 
+typedef struct
+{
+  gint first;
+  gint count;
+  guint share;
+} Run;
+
+/* The samples under pixels from @start on for @length: those that are partly
+ * covered, at either end, and the others. */
+static void
+split_runs (Run runs[3], guint sub, gint start, gint length, gint side)
+{
+  gint first = start >> sub;
+  gint last = (start + length - 1) >> sub;
+  guint first_share = share_of (first, sub, start, length, side);
+  guint last_share = share_of (last, sub, start, length, side);
+
+  runs[0] = (Run){ first, first_share < 1U << sub, first_share };
+  runs[1] = (Run){ last, last > first && last_share < 1U << sub, last_share };
+  runs[2] = (Run){ first + runs[0].count,
+    last + 1 - first - runs[0].count - runs[1].count, 1U << sub };
+}
+
 void
 heif_stamp_rectangle (const HeifImage *canvas, HeifArea area, guint32 argb)
 {
+  HeifMatrix matrix =
+      heif_matrix_between (HEIF_MATRIX_RGB, canvas->encoding.matrix);
+  guint opacity = ((argb >> 24) * ONE + 127) / 255;
   guint straight[4] = { 0 };
 
   add_pixel (straight, argb | 0xff000000);
   for (guint c = 0; c < HEIF_ALPHA && canvas->planes[c].data; c++) {
     const HeifPlane *plane = &canvas->planes[c];
-    HeifArea samples = heif_plane_area (plane, area);
-    Weights weights = weights_for (canvas, c);
-    guint sub = plane->sub_x + plane->sub_y;
-    guint opacity = ((argb >> 24) * ONE + 127) / 255;
+    Weights weights = weights_for (canvas, &matrix, c);
     guint32 whole = 0;
     guint16 unused = 0;
-    gint last = samples.x + samples.width - 1;
-    /* The first sample, those between, and the last. */
-    struct
-    {
-      gint x;
-      gint count;
-      guint share;
-    } runs[] = {
-      { samples.x, 1,
-          share_of (
-              samples.x, plane->sub_x, area.x, area.width, canvas->width) },
-      { samples.x + 1, samples.width - 2, 1U << plane->sub_x },
-      { last, samples.width > 1,
-          share_of (last, plane->sub_x, area.x, area.width, canvas->width) },
-    };
+    Run columns[3];
+    Run rows[3];
 
     convert (&weights, straight, 1, heif_plane_max (plane), &whole, &unused);
-    for (gint y = samples.y; y < samples.y + samples.height; y++) {
-      guint rows =
-          share_of (y, plane->sub_y, area.y, area.height, canvas->height);
+    split_runs (columns, plane->sub_x, area.x, area.width, canvas->width);
+    split_runs (rows, plane->sub_y, area.y, area.height, canvas->height);
+    for (guint i = 0; i < 9; i++) {
+      Run column = columns[i % 3];
+      Run row = rows[i / 3];
+      guint covers =
+          opacity * row.share * column.share >> (plane->sub_x + plane->sub_y);
 
-      for (guint r = 0; r < G_N_ELEMENTS (runs); r++) {
-        guint covers = opacity * rows * runs[r].share >> sub;
-
-        if (runs[r].count > 0)
-          mix_run (plane, heif_plane_at (plane, runs[r].x, y), runs[r].count,
-              whole / ONE * covers + ONE / 2, ONE - covers);
-      }
+      if (column.count > 0 && row.count > 0)
+        mix_block (plane,
+            (HeifArea){ column.first, row.first, column.count, row.count },
+            whole / ONE * covers + ONE / 2, ONE - covers);
     }
   }
 }

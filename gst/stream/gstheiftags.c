@@ -168,8 +168,8 @@ gst_heif_tags_add_items (GstTagList *tags, const HeifFile *file,
 {
   for (guint i = 0, count = 0;
        i < 2 * items->len && count < MOST_METADATA_ITEMS; i++) {
-    const HeifItem *item = items->pdata[i % items->len];
     gboolean is_exif = i >= items->len;
+    const HeifItem *item = items->pdata[is_exif ? i - items->len : i];
     g_autoptr (GError) cause = NULL;
 
     if (!(is_exif ? heif_is (item->type, "Exif") : heif_item_is_xmp (item)) ||
