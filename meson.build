@@ -17,6 +17,10 @@ add_project_arguments(
   ),
   language: 'c',
 )
+# It takes a g_autoptr() lock for unused.
+if cc.get_id() == 'clang'
+  add_project_arguments('-Wno-unused-variable', language: 'c')
+endif
 
 config = configuration_data()
 config.set_quoted('PACKAGE', meson.project_name())

@@ -99,14 +99,12 @@ picture_dep = declare_dependency(
     'picture/heif-video-format.c',
     include_directories: includes,
     dependencies: picture_deps,
-    # At -O2, GCC leaves loops of unknown length without vector instructions.
-    c_args: cc.get_supported_arguments('-ftree-vectorize', '-fvect-cost-model=dynamic'),
   ),
   include_directories: includes,
   dependencies: picture_deps,
 )
 
-stream_deps = [format_dep, gst_dep, gst_video_dep, gst_pbutils_dep, gst_tag_dep]
+stream_deps = [format_dep, gst_dep, gst_video_dep, gst_pbutils_dep]
 stream_dep = declare_dependency(
   link_with: static_library('heifstream',
     'stream/gstheifannotationfields.c',
@@ -194,9 +192,11 @@ plugins += shared_module('gstheif',
   'elements/mux/gstheifderive.c',
   'elements/mux/gstheifdraft.c',
   'elements/mux/gstheifemitter.c',
+  'elements/mux/gstheiffileinput.c',
   'elements/mux/gstheifimport.c',
   'elements/mux/gstheiflinks.c',
   'elements/mux/gstheifmux.c',
+  'elements/mux/gstheifmuxcamera.c',
   'elements/mux/gstheifmuxpad.c',
   'elements/mux/gstheifmuxproperties.c',
   'elements/mux/gstheifmuxtags.c',

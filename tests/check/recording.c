@@ -383,6 +383,49 @@ GST_START_TEST (a_full_disk_ends_a_recording_with_its_cause)
 }
 GST_END_TEST
 
+typedef struct
+{
+  GBytes *file;
+  gsize shared;
+} Sharing;
+
+static GstPadProbeReturn
+count_shared_bytes (
+    G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Sharing *sharing = data;
+  GstMapInfo map;
+
+  gst_buffer_map (info->data, &map, GST_MAP_READ);
+  if ((guintptr) map.data - (guintptr) g_bytes_get_data (sharing->file, NULL) <
+      g_bytes_get_size (sharing->file))
+    sharing->shared += map.size;
+  gst_buffer_unmap (info->data, &map);
+  return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST (samples_pass_through_both_ends_without_a_copy)
+{
+  const Coded *coded = encode_numbered ("hvc1", "yuv420p", 64, 48, 0, 12, 4);
+  Sharing sharing = {
+    movie_bytes (&(Track){ .coded = coded }, 1, HEADERS_FIRST), 0
+  };
+  Run *run = prepare ("appsrc name=in ! heifdemux ! heifmux track-type=video ! "
+                      "filesink name=file location=%s",
+      scratch ("out.mp4"));
+  gsize media = 0;
+
+  for (guint i = 0; i < coded->count; i++)
+    media += g_bytes_get_size (coded->frames[i].data);
+  gst_pad_add_probe (element (run, "file")->sinkpads->data,
+      GST_PAD_PROBE_TYPE_BUFFER, count_shared_bytes, &sharing, NULL);
+  feed (run, sharing.file, g_bytes_get_size (sharing.file));
+  gst_app_src_end_of_stream (GST_APP_SRC (element (run, "in")));
+  clean_samples (finish (run));
+  fail_unless_equals_uint64 (sharing.shared, media);
+}
+GST_END_TEST
+
 static Suite *
 recording_suite (void)
 {
@@ -405,6 +448,7 @@ recording_suite (void)
       group, splitmuxsink_gets_a_whole_file_for_each_part, 0, 2);
   tcase_add_loop_test (
       group, a_full_disk_ends_a_recording_with_its_cause, 0, 2);
+  tcase_add_test (group, samples_pass_through_both_ends_without_a_copy);
   return suite;
 }
 

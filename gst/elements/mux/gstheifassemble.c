@@ -8,6 +8,7 @@
 #include "gstheifcaption.h"
 #include "gstheifderive.h"
 #include "gstheifimport.h"
+#include "gstheifmuxcamera.h"
 #include "gstheifmuxtags.h"
 #include "gstheifrecorder.h"
 #include "gstheiftrackmeta.h"

@@ -10,12 +10,4 @@
 gboolean gst_heif_text_input_dress (
     GstHeifDraft *draft, GstHeifFeed *feed, GError **error);
 
-/* Whether the pad brings one file in pieces, and no cues. */
-gboolean gst_heif_text_input_is_file (const GstHeifFeed *feed);
-gboolean gst_heif_text_input_append (
-    GstHeifDraft *draft, GstHeifFeed *feed, GstBuffer *piece, GError **error);
-
-/* Makes a cue of each file that has ended. */
-gboolean gst_heif_text_input_settle (GstHeifDraft *draft, GError **error);
-
 HeifTextForm gst_heif_text_form_of (const GstHeifPadSettings *settings);

@@ -10,6 +10,7 @@
 #include "gstheifcaption.h"
 #include "gstheifderive.h"
 #include "gstheifimport.h"
+#include "gstheifmuxcamera.h"
 #include "gstheifmuxtags.h"
 #include "gstheifrecorderprivate.h"
 

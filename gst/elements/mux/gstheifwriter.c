@@ -6,6 +6,7 @@
 #include "format/heif-jpeg.h"
 #include "format/heif-timeline.h"
 #include "gstheifassemble.h"
+#include "gstheiffileinput.h"
 #include "gstheifimport.h"
 #include "gstheiftextinput.h"
 #include "gstheiftextrecorder.h"
@@ -171,7 +172,7 @@ static gboolean
 record_texts (
     GstHeifWriter *writer, gint64 time, GstHeifTextsStage stage, GError **error)
 {
-  return gst_heif_text_input_settle (writer->draft, error) &&
+  return gst_heif_file_input_settle (writer->draft, error) &&
       gst_heif_record_texts (writer->draft, time, stage, gst_heif_emitter_keep,
           &writer->emitter, error);
 }
@@ -198,7 +199,7 @@ complete_headers (GstHeifWriter *writer, gboolean all_ended, GError **error)
 {
   GstHeifDraft *draft = writer->draft;
 
-  if (!gst_heif_text_input_settle (draft, error) ||
+  if (!gst_heif_file_input_settle (draft, error) ||
       !settle_held_frames (writer, all_ended, error) ||
       !flush_annotations (writer, all_ended, NULL, error))
     return FALSE;
@@ -404,8 +405,8 @@ dispatch (
   GstCaps *caps = feed->pad->caps;
   GstSegment segment = feed->pad->parent.segment;
 
-  if (gst_heif_text_input_is_file (feed))
-    return gst_heif_text_input_append (writer->draft, feed, buffer, error);
+  if (gst_heif_feed_brings_file (feed))
+    return gst_heif_file_input_append (writer->draft, feed, buffer, error);
   if (!caps)
     return heif_fail (error, MALFORMED, "the stream has no caps");
   if (segment.format != GST_FORMAT_TIME)

@@ -90,11 +90,18 @@ planes_to_raw (const Planes *planes, const gchar *pixel_format)
 
 /* By GStreamer's own unpacking, whose lines are A, Y, U, V or A, R, G, B. RGB
  * comes out as G, B, R. */
+const guint *
+unpacked_order (const GstVideoInfo *info)
+{
+  static const guint yuv[] = { 1, 2, 3, 0 };
+  static const guint rgb[] = { 2, 3, 1, 0 };
+
+  return GST_VIDEO_INFO_IS_RGB (info) ? rgb : yuv;
+}
+
 Planes *
 planes_of_sample (GstSample *sample, guint depth)
 {
-  static const guint yuv_order[] = { 1, 2, 3, 0 };
-  static const guint rgb_order[] = { 2, 3, 1, 0 };
   GstVideoInfo info;
   GstVideoFrame frame;
 
@@ -105,7 +112,7 @@ planes_of_sample (GstSample *sample, guint depth)
   Planes *planes = planes_new (
       info.width, info.height, depth, GST_VIDEO_INFO_N_COMPONENTS (&info));
   guint bits = gst_video_format_get_info (info.finfo->unpack_format)->depth[0];
-  const guint *order = GST_VIDEO_INFO_IS_RGB (&info) ? rgb_order : yuv_order;
+  const guint *order = unpacked_order (&info);
   g_autofree guint16 *line = g_new (guint16, 4 * (gsize) (info.width + 16));
 
   fail_unless (bits >= depth, "%s has fewer than %u bits",

@@ -87,6 +87,9 @@ sample_at (const Planes *planes, guint channel, gint x, gint y)
       channel];
 }
 
+/* Where each channel lies in a pixel that GStreamer has unpacked. */
+const guint *unpacked_order (const GstVideoInfo *info);
+
 Planes *planes_new (gint width, gint height, guint depth, guint channels);
 
 /* @pixel_format is FFmpeg's name, and sets depth and subsampling. */

@@ -36,9 +36,7 @@ planes_of_png (const gchar *path)
 static GBytes *
 pack_frame (const Planes *planes, const GstVideoInfo *info)
 {
-  static const guint yuv_order[] = { 1, 2, 3, 0 };
-  static const guint rgb_order[] = { 2, 3, 1, 0 };
-  const guint *order = GST_VIDEO_INFO_IS_RGB (info) ? rgb_order : yuv_order;
+  const guint *order = unpacked_order (info);
   guint bits = gst_video_format_get_info (info->finfo->unpack_format)->depth[0];
   g_autofree guint16 *line = g_new0 (guint16, 4 * (gsize) (info->width + 16));
   guint8 *data = keep (g_malloc0 (info->size), g_free);
