@@ -10,6 +10,7 @@
 #include "stream/gstheiflibrarydecoder.h"
 
 #define MAX_THREADS 16
+#define PADDING_PIXELS 65536
 
 typedef struct
 {
@@ -52,6 +53,9 @@ report (GstHeifAvcodecDec *self, gint status)
 {
   GstFlowReturn flow = GST_FLOW_OK;
 
+  if ((gint64) self->context->coded_width * self->context->coded_height >
+      self->context->max_pixels)
+    return gst_heif_library_decoder_refuse_size (&self->parent);
   GST_VIDEO_DECODER_ERROR (GST_VIDEO_DECODER (self), 1, STREAM, DECODE,
       ("the coded data is damaged (%s)", av_err2str (status)), (NULL), flow);
   return flow;
@@ -185,6 +189,13 @@ set_format (GstVideoDecoder *decoder, GstVideoCodecState *state)
   self->context->thread_type = self->parent.frame_threads
       ? FF_THREAD_FRAME | FF_THREAD_SLICE
       : FF_THREAD_SLICE;
+  /* It counts the padding too. */
+  self->context->max_pixels = (gint64) MIN (
+      2 * MIN (self->parent.max_pixels, G_MAXINT) + PADDING_PIXELS, G_MAXINT);
+  /* Where the headers give no depth of reordering, it would otherwise lose
+   * frames while it learns that. */
+  if (codec->id == AV_CODEC_ID_H264 && self->parent.frame_threads)
+    self->context->strict_std_compliance = FF_COMPLIANCE_STRICT;
   /* Damage is to be reported, and not concealed or printed. */
   self->context->err_recognition = AV_EF_EXPLODE;
   self->context->log_level_offset = AV_LOG_DEBUG;

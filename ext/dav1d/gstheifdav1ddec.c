@@ -52,6 +52,8 @@ report (GstHeifDav1dDec *self, gint status)
 {
   GstFlowReturn flow = GST_FLOW_OK;
 
+  if (status == DAV1D_ERR (ERANGE))
+    return gst_heif_library_decoder_refuse_size (&self->parent);
   GST_VIDEO_DECODER_ERROR (GST_VIDEO_DECODER (self), 1, STREAM, DECODE,
       ("the AV1 data is damaged (%s)", g_strerror (ABS (status))), (NULL),
       flow);
@@ -161,6 +163,7 @@ set_format (GstVideoDecoder *decoder, GstVideoCodecState *state)
   settings.n_threads = self->parent.max_threads;
   settings.max_frame_delay = self->parent.frame_threads ? 0 : 1;
   settings.all_layers = 0;
+  settings.frame_size_limit = (guint) MIN (self->parent.max_pixels, G_MAXUINT);
   settings.operating_point = self->operating_point =
       CLAMP (operating_point, 0, 31);
   settings.logger.callback = NULL;

@@ -183,7 +183,8 @@ set_direction (
       g_str_equal (align, "start") || g_str_equal (align, "end");
   gboolean swaps = is_given ? is_rtl && is_relative
                             : !is_relative &&
-          pango_layout_get_direction (layout, 0) == PANGO_DIRECTION_RTL;
+          pango_layout_get_line_readonly (layout, 0)->resolved_dir ==
+              PANGO_DIRECTION_RTL;
   gboolean is_right =
       g_str_equal (align, "right") || g_str_equal (align, "end");
   pango_layout_set_alignment (layout,

@@ -15,8 +15,10 @@
 #include FT_TRUETYPE_TABLES_H
 
 #define MOST_FONTS 32
-/* fontconfig opens every face of a collection. */
+/* fontconfig opens every face of a collection, and every named instance of
+ * each. */
 #define MOST_FACES 64
+#define MOST_INSTANCES 1024
 
 static gboolean
 may_allocate (FT_Memory memory, long size)
@@ -63,6 +65,24 @@ tables_of (FT_Face face)
       : NULL;
 }
 
+static gboolean
+has_few_instances (FT_Library library, HeifReader bytes, FT_Long faces)
+{
+  FT_Long instances = 0;
+
+  for (FT_Long i = 0;
+       i < MIN (faces, MOST_FACES) && instances <= MOST_INSTANCES; i++) {
+    FT_Face face = NULL;
+
+    if (FT_New_Memory_Face (
+            library, bytes.data, (FT_Long) bytes.left, i, &face) == 0) {
+      instances += face->style_flags >> 16;
+      FT_Done_Face (face);
+    }
+  }
+  return instances <= MOST_INSTANCES;
+}
+
 /* HarfBuzz reads no WOFF, so FreeType unpacks it, with a cap on its memory. */
 static GBytes *
 unpack (GBytes *data, GError **error)
@@ -79,14 +99,16 @@ unpack (GBytes *data, GError **error)
     FT_Add_Default_Modules (library);
     if (heif_font_media_type (data) &&
         FT_New_Memory_Face (
-            library, bytes.data, (FT_Long) bytes.left, 0, &face) == 0)
+            library, bytes.data, (FT_Long) bytes.left, 0, &face) == 0 &&
+        has_few_instances (library, bytes, face->num_faces))
       tables = tables_of (face);
     FT_Done_Library (library);
   }
   if (!tables && is_too_large)
     heif_set_error (error, LIMIT, "unpacked, it exceeds the limit of 64 MiB");
   else if (!tables)
-    heif_set_error (error, MALFORMED, "it is damaged, or has no outlines");
+    heif_set_error (error, MALFORMED,
+        "it is damaged, or has no outlines or too many faces");
   return tables;
 }
 
@@ -130,7 +152,9 @@ add_names (GstHeifFontSet *set, FcPattern *face, const HeifFont *font)
   FcPatternAddString (face, FC_FAMILY, (const FcChar8 *) name);
   if (font->family)
     FcPatternAddString (face, FC_FAMILY, (const FcChar8 *) font->family);
-  g_string_append_printf (set->families, "%s,", name);
+  g_autofree gchar *entry = g_strconcat (name, ",", NULL);
+  if (!strstr (set->families->str, entry))
+    g_string_append (set->families, entry);
 }
 
 static guint

@@ -134,6 +134,7 @@ heif_coded_new (const HeifFile *file, const HeifItem *item,
   Chain chain = { file, coded, finished, 0 };
 
   *coded = (HeifCoded){ .item = item,
+    .most_pixels = file->limits.value[HEIF_LIMIT_PIXELS],
     .codec = codec,
     .config = config_of (item, codec),
     .chain = g_ptr_array_new () };

@@ -28,6 +28,8 @@ typedef struct
   guint32 height;
   GPtrArray *chain; /* HeifItem: those it is predicted from, then itself */
   guint64 bytes; /* of the chain and its configurations */
+  guint64
+      most_pixels; /* for the decoder, which obeys headers that we do not see */
 } HeifCoded;
 
 HeifCoded *heif_coded_new (const HeifFile *file, const HeifItem *item,

@@ -2,6 +2,8 @@
 
 #include "gstheiflibrarydecoder.h"
 
+#include "format/heif-error.h"
+
 #define TYPE_NAME "GstHeifLibraryDecoder"
 
 enum
@@ -164,6 +166,19 @@ gst_heif_library_decoder_finish (GstHeifLibraryDecoder *self,
   return gst_video_decoder_finish_frame (decoder, frame);
 }
 
+GstFlowReturn
+gst_heif_library_decoder_refuse_size (GstHeifLibraryDecoder *self)
+{
+  g_autoptr (GError) error = g_error_new (HEIF_ERROR, HEIF_ERROR_LIMIT,
+      "a picture in the bitstream exceeds the limit of %" G_GUINT64_FORMAT
+      " (property limit-pixels)",
+      self->max_pixels);
+
+  gst_element_post_message (GST_ELEMENT (self),
+      gst_message_new_error (GST_OBJECT (self), error, NULL));
+  return GST_FLOW_ERROR;
+}
+
 void
 gst_heif_release_lost_frames (GstVideoDecoder *decoder, guint32 latest)
 {
@@ -183,6 +198,9 @@ set_format (GstVideoDecoder *decoder, GstVideoCodecState *state)
 
   g_clear_pointer (&self->input, gst_video_codec_state_unref);
   self->input = gst_video_codec_state_ref (state);
+  self->max_pixels = G_MAXUINT;
+  gst_structure_get_uint64 (
+      gst_caps_get_structure (state->caps, 0), "max-pixels", &self->max_pixels);
   return TRUE;
 }
 

@@ -27,6 +27,7 @@ typedef struct
   gint max_threads;
   gboolean frame_threads;
   GstVideoCodecState *input;
+  guint64 max_pixels; /* from the caps */
   gboolean any_stride; /* downstream reads GstVideoMeta */
 } GstHeifLibraryDecoder;
 
@@ -36,6 +37,10 @@ GType gst_heif_library_decoder_get_type (void);
  * copied when downstream accepts any stride. */
 GstFlowReturn gst_heif_library_decoder_finish (GstHeifLibraryDecoder *self,
     gint64 frame_number, const GstHeifPlanes *planes);
+
+/* Posts the error for a picture of more than `max_pixels`. */
+GstFlowReturn gst_heif_library_decoder_refuse_size (
+    GstHeifLibraryDecoder *self);
 
 /* More frames than any codec reorders or any decoder holds back. */
 #define GST_HEIF_MAX_REORDER 300

@@ -30,15 +30,16 @@ static void
 flush_from (GstElement *source)
 {
   GstPad *pad = source->srcpads->data;
-  g_autoptr (GstEvent) segment =
-      gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
+  GstPad *sink = source->sinkpads->data;
 
   gst_pad_push_event (pad, gst_event_new_flush_start ());
-  GST_PAD_STREAM_LOCK (((GstPad *) source->sinkpads->data));
+  GST_PAD_STREAM_LOCK (sink);
+  g_autoptr (GstEvent) segment =
+      gst_pad_get_sticky_event (sink, GST_EVENT_SEGMENT, 0);
   gst_pad_push_event (pad, gst_event_new_flush_stop (TRUE));
   if (segment)
     gst_pad_store_sticky_event (pad, segment);
-  GST_PAD_STREAM_UNLOCK (((GstPad *) source->sinkpads->data));
+  GST_PAD_STREAM_UNLOCK (sink);
 }
 
 /* The element named `subject` gains and loses a pad, and the one named `tap`

@@ -89,6 +89,31 @@ GST_START_TEST (pixels)
 }
 GST_END_TEST
 
+GST_START_TEST (pixels_behind_a_later_header)
+{
+  Still *still = still_new ();
+  Item *item = add_coded (still,
+      encode_one (__i__ ? "av01" : "hvc1", "yuv420p",
+          planes_noise (64, 64, "yuv420p", 1)),
+      0);
+  const Coded *large = encode_one (__i__ ? "av01" : "hev1", "yuv420p",
+      planes_flat (512, 512, 8, 90, 128, 128));
+  g_autoptr (GstElementFactory) ours =
+      gst_element_factory_find (__i__ ? "heifdav1ddec" : "heifavcodecdec");
+
+  /* Stock decoders take no limit. */
+  if (!ours)
+    return;
+  item->data = __i__ ? pack ("bb", item->data, large->frames[0].data)
+                     : large->frames[0].data;
+  assert_contains (
+      play ("filesrc location=%s ! heifdec limit-pixels=10000 ! " OUT,
+          still_save (still))
+          ->error,
+      "limit-pixels");
+}
+GST_END_TEST
+
 GST_START_TEST (items)
 {
   GBytes *entries =
@@ -215,6 +240,7 @@ limits_suite (void)
   TCase *group = add_case (suite, "limits");
 
   tcase_add_test (group, pixels);
+  tcase_add_loop_test (group, pixels_behind_a_later_header, 0, 2);
   tcase_add_test (group, items);
   tcase_add_test (group, depth);
   tcase_add_test (group, header_bytes);

@@ -383,6 +383,21 @@ GST_START_TEST (a_full_disk_ends_a_recording_with_its_cause)
 }
 GST_END_TEST
 
+GST_START_TEST (a_demuxer_without_a_picture_is_not_awaited_for_ever)
+{
+  const gchar *sound =
+      written ("sound.mp4", "audiotestsrc num-buffers=5 ! avenc_aac ! mp4mux");
+  const Run *run =
+      play ("filesrc location=%s ! qtdemux ! aacparse ! heifmux ! " OUT, sound);
+  const Run *direct =
+      play ("audiotestsrc num-buffers=5 ! avenc_aac ! heifmux ! " OUT);
+
+  assert_text (
+      run->error ? run->error : "", direct->error ? direct->error : "");
+  fail_unless_equals_int (run->samples->len, direct->samples->len);
+}
+GST_END_TEST
+
 typedef struct
 {
   GBytes *file;
@@ -449,6 +464,7 @@ recording_suite (void)
   tcase_add_loop_test (
       group, a_full_disk_ends_a_recording_with_its_cause, 0, 2);
   tcase_add_test (group, samples_pass_through_both_ends_without_a_copy);
+  tcase_add_test (group, a_demuxer_without_a_picture_is_not_awaited_for_ever);
   return suite;
 }
 

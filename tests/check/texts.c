@@ -187,13 +187,13 @@ GST_START_TEST (lines_and_columns_begin_at_their_own_side)
   Ink arabic = ink_of (drawn ("{'text':'سلام'," SMALL "}", ""));
   Ink forced =
       ink_of (drawn ("{'text':'abc','direction':'rtl'," SMALL "}", ""));
-  Ink left = ink_of (drawn ("{'text':'سلام','align':'left'," SMALL "}", ""));
+  Ink left = ink_of (drawn ("{'text':'12 سلام','align':'left'," SMALL "}", ""));
   Ink from_right =
       ink_of (drawn ("{'text':'abcdef','writing-mode':'tbrl'," SMALL "}", ""));
   Ink from_left =
       ink_of (drawn ("{'text':'abcdef','writing-mode':'tblr'," SMALL "}", ""));
 
-  fail_unless (latin.left < 44 && latin.right < 100 && left.right < 100);
+  fail_unless (latin.left < 44 && latin.right < 100 && left.left < 44);
   fail_unless (arabic.left > 180 && arabic.right > 235 && forced.left > 180);
   fail_unless (
       from_right.left > 215 && from_right.top < 65 && from_right.bottom > 100,

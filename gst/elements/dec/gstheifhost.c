@@ -26,7 +26,7 @@ struct _GstHeifHost
   GstVideoInfo info;
   GQueue frames;
   gboolean eos;
-  gchar *failure;
+  GError *failure;
 };
 
 void
@@ -95,7 +95,7 @@ catch_error (G_GNUC_UNUSED GstBus *bus, GstMessage *message, gpointer data)
 
     gst_message_parse_error (message, &error, NULL);
     if (!host->failure)
-      host->failure = g_strdup (error->message);
+      host->failure = g_steal_pointer (&error);
     g_cond_signal (&host->ended);
   }
   gst_message_unref (message);
@@ -110,8 +110,11 @@ check (GstHeifHost *host, const gchar *symptom, GError **error)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&host->lock);
   const gchar *name = GST_OBJECT_NAME (gst_element_get_factory (host->element));
 
+  /* No other decoder is to be tried on that. */
+  if (g_error_matches (host->failure, HEIF_ERROR, HEIF_ERROR_LIMIT))
+    return heif_fail (error, LIMIT, "%s", host->failure->message);
   if (host->failure)
-    return heif_fail (error, DECODE, "%s: %s", name, host->failure);
+    return heif_fail (error, DECODE, "%s: %s", name, host->failure->message);
   return !symptom || heif_fail (error, DECLINED, "%s: %s", name, symptom);
 }
 
@@ -200,7 +203,7 @@ gst_heif_host_free (GstHeifHost *host)
   gst_caps_unref (host->number_caps);
   g_mutex_clear (&host->lock);
   g_cond_clear (&host->ended);
-  g_free (host->failure);
+  g_clear_error (&host->failure);
   g_free (host);
 }
 
@@ -224,6 +227,8 @@ gst_heif_host_configure (
   format.colour = node->colour;
   g_autoptr (GstCaps) caps =
       gst_heif_decoder_caps (coded->codec, coded->config, &format);
+  gst_caps_set_simple (
+      caps, "max-pixels", G_TYPE_UINT64, coded->most_pixels, NULL);
   if (coded->layers.operating_point > 0)
     gst_caps_set_simple (caps, "operating-point", G_TYPE_INT,
         (gint) coded->layers.operating_point, NULL);

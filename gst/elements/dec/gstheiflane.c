@@ -100,9 +100,10 @@ deliver (GstHeifLane *lane, const HeifNode *node, const GList *first,
       return TRUE;
 
     g_clear_pointer (&lane->host, gst_heif_host_free);
+    gboolean is_final = g_error_matches (cause, HEIF_ERROR, HEIF_ERROR_LIMIT);
     if (!failure)
       failure = g_steal_pointer (&cause);
-    if (lane->proven)
+    if (lane->proven || is_final)
       break;
   }
   g_queue_clear_full (&lane->sent, free_unit);

@@ -18,6 +18,7 @@
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
 
 #define MOST_DEMUXER_WAITS 500
+#define MOST_PICTURE_WAITS 250
 
 #define VISUAL_CAPS                                                \
   GST_HEIF_PICTURE_CAPS                                            \
@@ -37,6 +38,7 @@ struct _GstHeifMux
 
   GstHeifWriter *writer;
   guint demuxer_waits;
+  guint picture_waits;
   guint warnings_posted;
   gboolean finished;
 };
@@ -78,9 +80,12 @@ list_pads (GstHeifMux *self)
 }
 
 static gint
-compare_may_add_pad (gconstpointer value, G_GNUC_UNUSED gconstpointer data)
+compare_may_add_pad (gconstpointer value, gconstpointer only_padless)
 {
   GstElement *element = g_value_get_object (value);
+
+  if (*(const gboolean *) only_padless && element->numsrcpads > 0)
+    return 1;
 
   for (const GList *link = gst_element_get_pad_template_list (element); link;
        link = link->next) {
@@ -91,7 +96,7 @@ compare_may_add_pad (gconstpointer value, G_GNUC_UNUSED gconstpointer data)
 }
 
 static gboolean
-pipeline_has_demuxer (GstHeifMux *self)
+pipeline_has_demuxer (GstHeifMux *self, gboolean only_padless)
 {
   g_autoptr (GstObject) top = gst_object_ref (self);
   GValue found = G_VALUE_INIT;
@@ -103,15 +108,15 @@ pipeline_has_demuxer (GstHeifMux *self)
     return FALSE;
 
   g_autoptr (GstIterator) elements = gst_bin_iterate_recurse (GST_BIN (top));
-  gboolean exists =
-      gst_iterator_find_custom (elements, compare_may_add_pad, &found, NULL);
+  gboolean exists = gst_iterator_find_custom (
+      elements, compare_may_add_pad, &found, &only_padless);
   if (exists)
     g_value_unset (&found);
   return exists;
 }
 
 /* Sound or annotations may be there, or even over, before a demuxer has found
- * its picture and been linked. */
+ * its picture and been linked. One that has given other pads may have none. */
 static gboolean
 awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
 {
@@ -120,7 +125,10 @@ awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
         g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "image_"))
       return FALSE;
   }
-  if (self->writer || !pipeline_has_demuxer (self))
+  if (self->writer ||
+      !(pipeline_has_demuxer (self, TRUE) ||
+          (pipeline_has_demuxer (self, FALSE) &&
+              self->picture_waits++ < MOST_PICTURE_WAITS)))
     return FALSE;
 
   GST_OBJECT_LOCK (self);
@@ -338,7 +346,7 @@ flush (GstAggregator *aggregator)
   GstHeifMux *self = GST_HEIF_MUX (aggregator);
 
   g_clear_pointer (&self->writer, gst_heif_writer_free);
-  self->demuxer_waits = self->warnings_posted = 0;
+  self->demuxer_waits = self->picture_waits = self->warnings_posted = 0;
   self->finished = FALSE;
   return GST_FLOW_OK;
 }
