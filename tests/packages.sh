@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 # Sourced by the scripts: installs what is missing from Debian, and builds.
 
 BUILD_PACKAGES=(
