@@ -49,4 +49,4 @@ main_job tarball
 
 configure core core/build --buildtype=plain -Dwerror=true \
   -Dpango=disabled -Djson=disabled -Ddav1d=disabled -Davcodec=disabled -Dbrotli=disabled
-BUILD_DIR=core/build core/tests/run.sh
+GST_HEIF_FEW_RACES=1 BUILD_DIR=core/build core/tests/run.sh

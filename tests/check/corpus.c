@@ -125,8 +125,15 @@ GST_START_TEST (a_file_keeps_its_streams_when_every_pad_is_linked)
     return;
 
   const gchar *copy = copy_every_pad (path);
-  guint added_covers = !strstr (list_pads (path, "select=all"), "image_");
-  fail_unless (count_pads (copy) == count_pads (path) + added_covers,
+  /* A sequence gains a cover, with the regions of its first frame. */
+  const gchar *cover = strstr (list_pads (path, "select=all"), "image_")
+      ? NULL
+      : strstr (list_pads (copy, "select=all"), "image_");
+  guint added = cover != NULL;
+
+  for (; cover && (cover = strstr (cover + 1, "region_"));)
+    added++;
+  fail_unless (count_pads (copy) == count_pads (path) + added,
       "%s: %.100s became %.100s", path, list_pads (path, "select=all"),
       list_pads (copy, "select=all"));
 }

@@ -55,8 +55,15 @@ encode (GstHeifEncFront *self, GstSample *sample, gboolean is_only_frame)
     if (gst_heif_encoding_start (self->encoding, sample, self->tap, &error))
       gst_heif_encoding_push_tags (self->encoding, self->tags);
   }
+  GST_OBJECT_LOCK (self->sink);
+  gboolean is_flushing = GST_PAD_IS_FLUSHING (self->sink);
+  GST_OBJECT_UNLOCK (self->sink);
+  /* Branches that were being made have missed the start of the flush, and
+   * nothing would wake a push to them. */
   if (!error)
-    flow = gst_heif_encoding_push (self->encoding, sample, &error);
+    flow = is_flushing
+        ? GST_FLOW_FLUSHING
+        : gst_heif_encoding_push (self->encoding, sample, &error);
   if (error)
     gst_heif_post_error (owner_of (self), error);
   self->failed = error != NULL;
@@ -134,6 +141,8 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_FLUSH_STOP:
       g_clear_pointer (&self->held, gst_sample_unref);
+      /* For any branch that is younger than the flush. */
+      gst_pad_event_default (pad, parent, gst_event_new_flush_start ());
       gst_pad_event_default (pad, parent, gst_event_ref (event));
       if (self->encoding && !self->failed)
         gst_heif_encoding_restart (self->encoding);

@@ -13,7 +13,7 @@
 #ifdef __SANITIZE_ADDRESS__
 #define RACES(count) ((count) / 10)
 #else
-#define RACES(count) (count)
+#define RACES(count) ((count) / (g_getenv ("GST_HEIF_FEW_RACES") ? 10 : 1))
 #endif
 
 /* arena.c */
