@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs the last commit from a tarball and from a clone, and runs the main job
-# with the sources gone. Then builds and tests the core alone.
+# Installs the last commit from a tarball and from a clone, tests the core alone,
+# and runs the main job with the sources gone.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -15,7 +15,8 @@ unset GST_PLUGIN_PATH
 
 # install_from FOLDER: into FOLDER-prefix. It is not optimised, to save time.
 install_from() {
-  configure "$1" "$1/build" --prefix="$work/$1-prefix" --libdir=lib --buildtype=plain -Dtests=disabled
+  configure "$1" "$1/build" --prefix="$work/$1-prefix" --libdir=lib --buildtype=plain \
+    -Dwerror=true -Dtests=disabled
   meson install -C "$1/build" >"$1.log" || { cat "$1.log" && false; }
 }
 
@@ -40,13 +41,14 @@ install_from clone
 meson dist -C clone/build --no-tests --formats=xztar >/dev/null
 mkdir tarball
 tar -xf clone/build/meson-dist/*.tar.xz -C tarball --strip-components=1
-mkdir core
-cp -r tarball/. core
 install_from tarball
+
+# In the same folder, so that little is compiled again.
+configure tarball tarball/build -Dtests=enabled \
+  -Dpango=disabled -Djson=disabled -Ddav1d=disabled -Davcodec=disabled -Dbrotli=disabled
+rm -r tarball/build/ext
+GST_HEIF_FEW_RACES=1 BUILD_DIR=tarball/build tarball/tests/run.sh
+
 rm -rf clone tarball
 main_job clone
 main_job tarball
-
-configure core core/build --buildtype=plain -Dwerror=true \
-  -Dpango=disabled -Djson=disabled -Ddav1d=disabled -Davcodec=disabled -Dbrotli=disabled
-GST_HEIF_FEW_RACES=1 BUILD_DIR=core/build core/tests/run.sh

@@ -62,9 +62,9 @@ configure() {
   fi
 }
 
-# configure_fuzzing SOURCE BUILD
+# configure_fuzzing SOURCE BUILD [OPTIMIZATION]
 configure_fuzzing() {
-  CC=clang configure "$1" "$2" -Dfuzz=true -Dtests=disabled -Dwerror=true -Doptimization=1 \
+  CC=clang configure "$1" "$2" -Dfuzz=true -Dtests=disabled -Dwerror=true -Doptimization="${3:-1}" \
     -Db_sanitize=address,undefined -Db_lundef=false \
     -Dc_args='-fsanitize=fuzzer-no-link -fno-sanitize-recover=all -gline-tables-only'
 }

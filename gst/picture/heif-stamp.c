@@ -262,7 +262,7 @@ heif_stamp_apply (
       Span solid = layer->solid ? layer->solid_spans[row] : (Span){ 0, 0 };
 
       solid = (Span){ MAX (solid.first, first), MIN (solid.end, end) };
-      if (solid.first < solid.end) {
+      if (layer->solid && solid.first < solid.end) {
         mix_span (layer, row, (Span){ first, solid.first }, plane, left, top);
         memcpy (heif_plane_at (plane, left + solid.first, top + row),
             layer->solid + (gsize) row * (gsize) layer->width + solid.first,
