@@ -104,7 +104,7 @@ picture_dep = declare_dependency(
   dependencies: picture_deps,
 )
 
-stream_deps = [format_dep, gst_dep, gst_video_dep, gst_pbutils_dep]
+stream_deps = [format_dep, gst_dep, gst_video_dep, gst_pbutils_dep, gst_tag_dep]
 stream_dep = declare_dependency(
   link_with: static_library('heifstream',
     'stream/gstheifannotationfields.c',
@@ -115,6 +115,7 @@ stream_dep = declare_dependency(
     'stream/gstheifcamerameta.c',
     'stream/gstheifcaps.c',
     'stream/gstheifcues.c',
+    'stream/gstheifdebug.c',
     'stream/gstheifdemuxers.c',
     'stream/gstheifinput.c',
     'stream/gstheiflibrarydecoder.c',
@@ -209,7 +210,7 @@ plugins += shared_module('gstheif',
   'elements/mux/gstheiftrackheaders.c',
   'elements/mux/gstheiftrackmeta.c',
   'elements/mux/gstheifwriter.c',
-  dependencies: [stream_dep, picture_dep, gst_base_dep, gst_audio_dep, gst_tag_dep],
+  dependencies: [stream_dep, picture_dep, gst_base_dep, gst_audio_dep],
   install: true,
   install_dir: plugin_dir,
 )

@@ -4,10 +4,12 @@
 
 #include "gstheifjsonelements.h"
 #include "stream/gstheifannotationmeta.h"
+#include "stream/gstheifdebug.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
+  gst_heif_debug_init ();
   gst_heif_register_metas ();
   return GST_ELEMENT_REGISTER (heifjsonparse, plugin) &&
       GST_ELEMENT_REGISTER (heifjsonenc, plugin) &&

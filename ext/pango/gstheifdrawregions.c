@@ -10,6 +10,7 @@
 #define KEPT_LABELS 1024
 #define KEPT_LABEL_PIXELS (16 << 20)
 #define LABEL_EFFORT 50000
+#define MASK_CELLS 256
 #define FILL_OPACITY 0x66000000
 #define SHADE 0xa0000000
 
@@ -161,6 +162,38 @@ find_label (GstHeifPainter *painter, const gchar *text, guint32 color)
   return patch;
 }
 
+/* A mask may set only a small part of its box, which is often the frame. */
+static HeifEdges
+anchor_of_mask (const GstHeifFigure *figure)
+{
+  const HeifMask *mask = figure->region->mask;
+  HeifRect cells = { 0, 0, MIN (mask->width, MASK_CELLS),
+    MIN (mask->height, MASK_CELLS) };
+  gsize count = (gsize) (cells.width * cells.height);
+  g_autofree guint8 *values = g_malloc0 (count);
+  HeifEdges anchor = figure->box;
+  gint64 left = cells.width;
+  gint64 top = cells.height;
+  guint highest = 0;
+
+  heif_mask_render (mask,
+      (HeifEdges){ 0, 0, (gdouble) cells.width, (gdouble) cells.height },
+      HEIF_MASK_SMOOTH, cells, values, (gsize) cells.width);
+  for (gsize i = 0; i < count; i++)
+    highest = MAX (highest, values[i]);
+  for (gsize i = 0; i < count; i++) {
+    if (2U * values[i] >= highest) {
+      left = MIN (left, (gint64) i % cells.width);
+      top = MIN (top, (gint64) i / cells.width);
+    }
+  }
+  anchor.left +=
+      (anchor.right - anchor.left) * (gdouble) left / (gdouble) cells.width;
+  anchor.top +=
+      (anchor.bottom - anchor.top) * (gdouble) top / (gdouble) cells.height;
+  return anchor;
+}
+
 /* Its box, or for a point or line where it is highest. */
 static HeifEdges
 anchor_of (const GstHeifFigure *figure)
@@ -185,21 +218,24 @@ paint_label (GstHeifPainter *painter, const Mark *mark)
 {
   GstVideoOverlayRectangle *patch = find_label (painter,
       heif_region_label (mark->figure.region), mark->color | 0xff000000);
-  const HeifEdges *box = (HeifEdges[]){ anchor_of (&mark->figure) };
+  const GstHeifFigure *figure = &mark->figure;
   guint width = 0;
   guint height = 0;
 
   if (!patch ||
       !gst_video_overlay_rectangle_get_render_rectangle (
           patch, NULL, NULL, &width, &height) ||
-      !gst_heif_painter_spend (painter, (gdouble) width * height))
+      !gst_heif_painter_spend (
+          painter, (gdouble) width * height + gst_heif_figure_effort (figure)))
     return;
 
+  HeifEdges box =
+      figure->region->mask ? anchor_of_mask (figure) : anchor_of (figure);
   gdouble left =
-      MAX (MIN (round (box->left), (gdouble) painter->width - width), 0);
-  gdouble top = box->top >= height
-      ? round (box->top) - height
-      : MAX (MIN (round (box->top), (gdouble) painter->height - height), 0);
+      MAX (MIN (round (box.left), (gdouble) painter->width - width), 0);
+  gdouble top = box.top >= height
+      ? round (box.top) - height
+      : MAX (MIN (round (box.top), (gdouble) painter->height - height), 0);
   gst_heif_painter_put (painter, patch, (gint) left, (gint) top);
 }
 

@@ -3,6 +3,9 @@
 #include "gstheifoutlet.h"
 
 #include "picture/heif-image.h"
+#include "stream/gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_render_debug
 
 #define OVERLAY GST_CAPS_FEATURE_META_GST_VIDEO_OVERLAY_COMPOSITION
 #define MOST_SCALE 4
@@ -126,6 +129,8 @@ gst_heif_outlet_negotiate (GstHeifOutlet *outlet, GstPad *srcpad, GstCaps *caps)
 
   outlet->attaches = (is_sent || gst_caps_is_any (peer)) &&
       (sink_takes_meta (outlet, srcpad, overlaid) || is_forced);
+  GST_DEBUG_OBJECT (srcpad, "drawings are %s",
+      outlet->attaches ? "attached for the sink" : "blended");
   if (outlet->attaches)
     return is_sent || gst_pad_set_caps (srcpad, overlaid);
   return outlet->can_blend && gst_pad_set_caps (srcpad, plain);

@@ -7,8 +7,12 @@
 #include "gstheifrender.h"
 #include "stream/gstheifannotationmeta.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheifmessage.h"
 #include "stream/gstheifpadname.h"
+#include "stream/gstheifraw.h"
+
+#define GST_CAT_DEFAULT gst_heif_render_debug
 
 G_DEFINE_TYPE (GstHeifRender, gst_heif_render, GST_TYPE_ELEMENT);
 
@@ -73,13 +77,9 @@ draw (GstHeifRender *self, GstBuffer *buffer,
   g_autoptr (GstVideoOverlayComposition) composition =
       outlet->attaches ? take_composition (buffer) : NULL;
   if (maps &&
-      ((!gst_buffer_get_video_meta (buffer) &&
-           gst_buffer_get_size (buffer) < outlet->info.size) ||
-          !gst_video_frame_map (&frame, &outlet->info, buffer,
-              GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)))
-    return heif_fail (error, MALFORMED,
-        "the video frame cannot be written to, or is smaller than its caps "
-        "say");
+      !gst_heif_raw_map (&frame, &outlet->info, buffer,
+          GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF, error))
+    return FALSE;
   if (maps) {
     heif_image_wrap (&image, &frame);
     image.width = outlet->info.width;
@@ -189,6 +189,8 @@ annotate (GstHeifRender *self, GstBuffer **buffer, GError **error)
   if (!gst_heif_sync_collect (&self->sync, &request, all))
     return GST_FLOW_FLUSHING;
   heif_annotations_settle (all, (guint32) info->width, (guint32) info->height);
+  GST_LOG_OBJECT (self, "%u texts and %u regions at %" GST_TIME_FORMAT,
+      all->texts->len, all->regions->len, GST_TIME_ARGS (request.time));
 
   if (request.needs_regions && all->fault) {
     heif_set_error (

@@ -5,10 +5,12 @@
 
 #include "gstheifrender.h"
 #include "stream/gstheifannotationmeta.h"
+#include "stream/gstheifdebug.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
+  gst_heif_debug_init ();
   gst_heif_register_metas ();
   return gst_element_register (plugin, "heifrender", GST_RANK_NONE,
              gst_heif_render_get_type ()) &&

@@ -5,15 +5,11 @@
 
 #include <gst/gst.h>
 
-GST_DEBUG_CATEGORY_EXTERN (gst_heif_debug);
-#define GST_CAT_DEFAULT gst_heif_debug
-
 GST_TYPE_FIND_REGISTER_DECLARE (heif);
-GType gst_heif_region_motion_get_type (void);
-
 GST_ELEMENT_REGISTER_DECLARE (heifdemux);
 GST_ELEMENT_REGISTER_DECLARE (heifdec);
 GST_ELEMENT_REGISTER_DECLARE (heifmux);
 GST_ELEMENT_REGISTER_DECLARE (heifenc);
 
 GType gst_heif_mux_get_type (void);
+GType gst_heif_region_motion_get_type (void);

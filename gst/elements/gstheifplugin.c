@@ -7,9 +7,8 @@
 #include "format/heif-region-sample.h"
 #include "gstheifelements.h"
 #include "stream/gstheifannotationmeta.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheiftags.h"
-
-GST_DEBUG_CATEGORY (gst_heif_debug);
 
 GType
 gst_heif_region_motion_get_type (void)
@@ -33,7 +32,7 @@ gst_heif_region_motion_get_type (void)
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  GST_DEBUG_CATEGORY_INIT (gst_heif_debug, "heif", 0, "HEIF, HEIC and AVIF");
+  gst_heif_debug_init ();
   gst_pb_utils_init ();
   gst_heif_register_metas ();
   gst_heif_register_tags ();

@@ -9,11 +9,19 @@
 #define HEIF_ALPHA 3
 #define HEIF_N_CHANNELS 4
 
-/* Matrix coefficients of ITU-T H.273. */
+/* Code points of ITU-T H.273. */
 #define HEIF_MATRIX_RGB 0
 #define HEIF_MATRIX_BT709 1
+#define HEIF_MATRIX_RESERVED 3
 #define HEIF_MATRIX_BT601 6
 #define HEIF_MATRIX_YCGCO 8
+#define HEIF_MATRIX_BT2020 9
+#define HEIF_MATRIX_FROM_PRIMARIES 12
+#define HEIF_PRIMARIES_BT709 1
+#define HEIF_PRIMARIES_BT2020 9
+#define HEIF_TRANSFER_SRGB 13
+#define HEIF_TRANSFER_PQ 16
+#define HEIF_TRANSFER_HLG 18
 
 /* How samples stand for red, green and blue. */
 typedef struct

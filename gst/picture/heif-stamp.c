@@ -181,14 +181,14 @@ heif_stamp_new (
     straighten (&stamp->straight, graphic);
     return stamp;
   }
+  HeifMatrix matrix =
+      heif_matrix_between (HEIF_MATRIX_RGB, canvas->encoding.matrix);
   for (guint c = 0; c < HEIF_ALPHA && canvas->planes[c].data; c++) {
     const HeifPlane *plane = &canvas->planes[c];
     HeifArea area = { phase_of (x, plane->sub_x), phase_of (y, plane->sub_y),
       graphic->width, graphic->height };
     HeifArea samples = heif_plane_area (plane, area);
     gsize count = (gsize) samples.width * (gsize) samples.height;
-    HeifMatrix matrix =
-        heif_matrix_between (HEIF_MATRIX_RGB, canvas->encoding.matrix);
     Weights weights = weights_for (canvas, &matrix, c);
 
     stamp->layers[c] = (Layer){ samples.width, samples.height,

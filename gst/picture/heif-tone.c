@@ -6,8 +6,6 @@
 
 #include "heif-colour.h"
 
-#define TRANSFER_PQ 16
-#define TRANSFER_HLG 18
 #define PQ_PEAK (10000 / HEIF_REFERENCE_WHITE)
 #define HLG_PEAK (1000 / HEIF_REFERENCE_WHITE)
 #define PQ_M1 0.1593017578125
@@ -54,10 +52,10 @@ heif_light_of_signal (guint transfer, gdouble signal)
       gst_video_transfer_function_from_iso (transfer);
   gdouble root = pow (signal, 1 / PQ_M2);
 
-  if (transfer == TRANSFER_PQ)
+  if (transfer == HEIF_TRANSFER_PQ)
     return PQ_PEAK *
         pow (MAX (root - PQ_C1, 0) / (PQ_C2 - PQ_C3 * root), 1 / PQ_M1);
-  if (transfer == TRANSFER_HLG)
+  if (transfer == HEIF_TRANSFER_HLG)
     return signal <= 0.5
         ? signal * signal / 3
         : (exp ((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12;
@@ -167,7 +165,7 @@ compress (gdouble light, gdouble peak)
 
   if (peak <= 1 || t <= 0)
     return light;
-  return heif_light_of_signal (TRANSFER_PQ,
+  return heif_light_of_signal (HEIF_TRANSFER_PQ,
       pq_of (peak) *
           ((2 * t * t * t - 3 * t * t + 1) * knee +
               (t * t * t - 2 * t * t + t) * (1 - knee) +

@@ -3,6 +3,9 @@
 #include "gstheifinput.h"
 
 #include "gstheifbytes.h"
+#include "gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_debug
 
 #define KIB G_GUINT64_CONSTANT (1024)
 #define PULL_BLOCK (64 * KIB)
@@ -72,6 +75,9 @@ seek_upstream (GstHeifInput *input, guint64 offset)
       GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
       (gint64) offset, GST_SEEK_TYPE_NONE, -1);
 
+  GST_DEBUG_OBJECT (input->pad,
+      "seeking upstream from %" G_GUINT64_FORMAT " to %" G_GUINT64_FORMAT,
+      input->position, offset);
   input->seeking = TRUE;
   g_mutex_unlock (&input->lock);
   gboolean done = gst_pad_push_event (input->pad, seek);
@@ -257,6 +263,9 @@ gst_heif_input_query_upstream (GstHeifInput *input)
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&input->lock);
   input->seekable = seekable && size > 0;
+  GST_DEBUG_OBJECT (input->pad, "%s mode, %s, size %" G_GINT64_FORMAT,
+      input->pulls ? "pull" : "push",
+      input->pulls || input->seekable ? "seekable" : "not seekable", size);
 }
 
 void

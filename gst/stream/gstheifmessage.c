@@ -3,6 +3,9 @@
 #include "gstheifmessage.h"
 
 #include "format/heif-error.h"
+#include "gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_debug
 
 static GError *
 stream_error (GstStreamError code, const gchar *text)
@@ -58,6 +61,7 @@ gst_heif_post_error_from (
   g_autoptr (GError) translated = translate (error);
   g_autofree gchar *path = gst_object_get_path_string (GST_OBJECT (element));
 
+  GST_WARNING_OBJECT (element, "error: %s", translated->message);
   let_gst_launch_start ();
   gst_element_post_message (
       element, gst_message_new_error (source, translated, path));
@@ -86,6 +90,7 @@ gst_heif_post_warning (GstElement *element, const gchar *format, ...)
   va_end (arguments);
 
   g_autoptr (GError) warning = stream_error (GST_STREAM_ERROR_FORMAT, text);
+  GST_WARNING_OBJECT (element, "warning: %s", warning->message);
   gst_element_post_message (
       element, gst_message_new_warning (GST_OBJECT (element), warning, NULL));
 }

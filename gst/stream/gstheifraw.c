@@ -73,6 +73,21 @@ static const Form forms[] = {
       HEIF_RAW_BLOCK_LITTLE_ENDIAN | HEIF_RAW_BLOCK_REVERSED, 4),
 };
 
+gboolean
+gst_heif_raw_map (GstVideoFrame *frame, const GstVideoInfo *info,
+    GstBuffer *buffer, GstMapFlags flags, GError **error)
+{
+  gsize size = gst_buffer_get_size (buffer);
+
+  if ((gst_buffer_get_video_meta (buffer) || size >= info->size) &&
+      gst_video_frame_map (frame, info, buffer, flags))
+    return TRUE;
+  return heif_fail (error, MALFORMED,
+      "a buffer of %" G_GSIZE_FORMAT
+      " bytes does not hold the frame that the caps describe%s",
+      size, flags & GST_MAP_WRITE ? ", or cannot be written to" : "");
+}
+
 static const Form *
 find_form (GstVideoFormat format)
 {
@@ -201,14 +216,8 @@ gst_heif_raw_stored_bytes (
     if (g_bytes_get_size (whole) >= info.size)
       return g_bytes_new_from_bytes (whole, 0, info.size);
   }
-  if ((!meta && gst_buffer_get_size (frame) < info.size) ||
-      !gst_video_frame_map (&mapped, &info, frame, GST_MAP_READ)) {
-    heif_set_error (error, MALFORMED,
-        "a buffer of %" G_GSIZE_FORMAT
-        " bytes does not hold the frame that the caps describe",
-        gst_buffer_get_size (frame));
+  if (!gst_heif_raw_map (&mapped, &info, frame, GST_MAP_READ, error))
     return NULL;
-  }
   mapped.info.height = info.height;
   GBytes *bytes = repack (&mapped, &layout);
   gst_video_frame_unmap (&mapped);

@@ -7,6 +7,10 @@
 
 #include "format/heif-uncompressed.h"
 
+/* gst_video_frame_map(), for a buffer that may be smaller than its caps say. */
+gboolean gst_heif_raw_map (GstVideoFrame *frame, const GstVideoInfo *info,
+    GstBuffer *buffer, GstMapFlags flags, GError **error);
+
 /* The formats that can be stored. */
 GstCaps *gst_heif_raw_caps_new (void);
 gboolean gst_heif_raw_can_store (GstVideoFormat format);

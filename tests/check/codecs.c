@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Each codec, depth and subsampling, and the choice of decoder. */
 
+#include <gst/base/base.h>
+
 #include "support/support.h"
 
 static const gchar *const formats[][3] = {
@@ -260,6 +262,104 @@ GST_START_TEST (hardware_that_outranks_software_is_tried_first)
 }
 GST_END_TEST
 
+/* H.264, 7.3.2.1.1: x264's parameter set up to vui_parameters_present_flag,
+ * where b is a bit and e an Exp-Golomb code. */
+static GBytes *
+without_vui (GBytes *config)
+{
+  gsize size = number_at (config, 14, 2);
+  guint8 *set =
+      keep (g_memdup2 (g_bytes_get_data (slice (config, 16, size), NULL), size),
+          g_free);
+  GstBitReader reader;
+
+  gst_bit_reader_init (&reader, set, (guint) size);
+  gst_bit_reader_skip (&reader, 32);
+  for (const gchar *field = "eeeebbeeeebeebbb"; *field; field++) {
+    guint zeros = 0;
+
+    while (
+        !gst_bit_reader_get_bits_uint8_unchecked (&reader, 1) && *field == 'e')
+      zeros++;
+    gst_bit_reader_skip (&reader, zeros);
+  }
+
+  guint flag = gst_bit_reader_get_pos (&reader);
+  fail_unless (set[flag / 8] & 0x80 >> flag % 8);
+  GST_WRITE_UINT16_BE (set + flag / 8,
+      (guint16) ((set[flag / 8] & 0xff00 >> flag % 8) << 8 |
+          0x4000 >> flag % 8));
+  size = (flag + 1) / 8 + 1;
+  return box ("avcC", "b2bb", slice (config, 8, 6), (gint) size,
+      bytes_of (set, size),
+      slice (config, 16 + number_at (config, 14, 2), G_MAXSIZE));
+}
+
+GST_START_TEST (avc_that_does_not_announce_its_reordering_loses_no_frame)
+{
+  Planes *pictures[12];
+  const gchar *expected = "0@0";
+
+  for (guint i = 0; i < G_N_ELEMENTS (pictures); i++) {
+    pictures[i] = planes_numbered (64, 48, i);
+    expected = i ? text ("%s %u@%u", expected, i, 100 * i) : expected;
+  }
+
+  Coded *coded = encode ("avc1", "yuv420p", pictures, G_N_ELEMENTS (pictures),
+      " -qp 2 -bf 3 -b_strategy 0 -b-pyramid normal");
+  coded->config = without_vui (coded->config);
+  assert_text (
+      list_frames (play ("filesrc location=%s ! heifdemux ! heifdec ! " OUT,
+          movie_save (&(Track){ .handler = "pict", .coded = coded }, 1))),
+      expected);
+}
+GST_END_TEST
+
+GST_START_TEST (a_frame_that_needs_no_change_is_not_copied)
+{
+  Planes *picture = planes_noise (70, 38, "yuv420p", 6);
+  Coded *coded = encode_one (__i__ ? "av01" : "hvc1", "yuv420p", picture);
+  const gchar *pipeline =
+      "heifdemux select=primary ! heifdec ! fakevideosink name=sink";
+  g_autoptr (GstSample) shared = NULL;
+  Still *still = still_new ();
+
+  add_coded (still, coded, 0);
+  Run *run = prepare ("filesrc location=%s ! %s", still_save (still), pipeline);
+  preroll (run);
+  g_object_get (element (run, "sink"), "last-sample", &shared, NULL);
+  stop (run);
+  fail_unless (GST_MEMORY_IS_READONLY (
+      gst_buffer_peek_memory (gst_sample_get_buffer (shared), 0)));
+  assert_shows (shared, picture, 0);
+
+  /* This sink knows only the usual strides. */
+  GstSample *copied = only_sample (decode (still_save (still)));
+  fail_unless_equals_int (
+      gst_buffer_get_size (gst_sample_get_buffer (copied)), 72 * 38 * 3 / 2);
+  assert_shows (copied, picture, 0);
+}
+GST_END_TEST
+
+GST_START_TEST (drawing_on_a_frame_leaves_the_decoders_references_alone)
+{
+  Planes *flat = planes_flat (128, 128, 8, 126, 128, 128);
+  Coded *coded = encode (__i__ ? "av01" : "hvc1", "yuv420p",
+      (Planes *[]){ flat, flat, flat, flat, flat, flat }, 6, "");
+  GPtrArray *frames = clean_samples (
+      play ("filesrc location=%s ! heifdemux ! heifdec ! heifrender name=r "
+            "region-style=fill ! videoconvert ! video/x-raw,format=RGB ! " OUT
+            " %s ! r.",
+          movie_save (&(Track){ .handler = "pict", .coded = coded }, 1),
+          from_json (quoted ("{'start':0,'duration':0.1,'regions':[{'rectangle'"
+                             ":[0,0,64,64]}]}"))));
+
+  fail_unless_equals_int (frames->len, 6);
+  for (guint i = 0; i < frames->len; i++)
+    fail_unless_equals_int (ink_of (frames->pdata[i]).pixels > 0, i == 0);
+}
+GST_END_TEST
+
 static Suite *
 codecs_suite (void)
 {
@@ -278,6 +378,11 @@ codecs_suite (void)
   tcase_add_test (group, a_missing_decoder_is_announced);
   tcase_add_loop_test (
       group, hardware_that_outranks_software_is_tried_first, 0, 2);
+  tcase_add_test (
+      group, avc_that_does_not_announce_its_reordering_loses_no_frame);
+  tcase_add_loop_test (group, a_frame_that_needs_no_change_is_not_copied, 0, 2);
+  tcase_add_loop_test (
+      group, drawing_on_a_frame_leaves_the_decoders_references_alone, 0, 2);
   return suite;
 }
 

@@ -84,6 +84,34 @@ GST_START_TEST (a_damaged_font_costs_a_warning)
 }
 GST_END_TEST
 
+/* The table of hints gives way to an 'fvar' with one axis. */
+static const gchar *
+with_named_instances (gint count)
+{
+  GBytes *font = load (SERIF);
+  gsize entry = (gsize) find_bytes (font, pack ("c", "fpgm"));
+  GBytes *table = pack ("4222222c44422", 1 << 16, 16, 2, 1, 20, count, 8,
+      "wght", 100 << 16, 400 << 16, 2000 << 16, 0, 2);
+
+  for (gint i = 0; i < count; i++)
+    table = pack ("b224", table, 2, 0, (400 + i) << 16);
+  return save ("variable.ttf",
+      pack ("bc444bb", slice (font, 0, entry), "fvar", 0,
+          (gint) g_bytes_get_size (font), (gint) g_bytes_get_size (table),
+          slice (font, entry + 16, G_MAXSIZE), table));
+}
+
+GST_START_TEST (a_font_with_too_many_named_instances_is_not_used)
+{
+  only_sample (render (with_font (with_named_instances (8), ""), ""));
+
+  Run *run = render (with_font (with_named_instances (1025), ""), "");
+  assert_contains (run->warnings->str, "too many faces");
+  fail_unless (g_bytes_equal (bytes_of_sample (run->samples->pdata[0]),
+      in_installed_font ("Sans Bold")));
+}
+GST_END_TEST
+
 GST_START_TEST (a_wrong_font_file_is_named)
 {
   const gchar *fonts[] = { scratch ("absent.ttf"),
@@ -164,6 +192,7 @@ fonts_suite (void)
       group, an_embedded_font_draws_as_the_installed_one, 0, 4);
   tcase_add_test (group, fonts_of_one_file_do_not_reach_the_next);
   tcase_add_loop_test (group, a_damaged_font_costs_a_warning, 0, 2);
+  tcase_add_test (group, a_font_with_too_many_named_instances_is_not_used);
   tcase_add_test (group, a_wrong_font_file_is_named);
   tcase_add_test (group, a_compressed_font_comes_back_as_an_attachment);
   tcase_add_test (group, a_font_track_serves_its_text_track);

@@ -132,12 +132,7 @@ GST_END_TEST
 
 GST_START_TEST (depth)
 {
-  Still *still = still_of_noise (32, 32, NULL);
-  Item *top = still->items->pdata[0];
-
-  for (guint i = 0; i < 17; i++)
-    top = make_primary (still, add_identity (still, top));
-  assert_contains (play_capped (still_save (still))->error,
+  assert_contains (play_capped (still_save (still_of_identities (17)))->error,
       "17 exceeds the limit of 16 (property limit-depth)");
 }
 GST_END_TEST

@@ -114,13 +114,9 @@ GST_END_TEST
 
 GST_START_TEST (each_limit_is_named_and_can_be_raised)
 {
-  Still *still = still_of_noise (64, 48, NULL);
-  Item *top = still->items->pdata[0];
+  Still *still = still_of_identities (17);
 
-  for (guint i = 0; i < 16; i++)
-    top = make_primary (still, add_identity (still, top));
-  only_sample (decode (still_save (still)));
-  make_primary (still, add_identity (still, top));
+  only_sample (decode (still_save (still_of_identities (16))));
   assert_refused (still, "limit-depth");
 
   const gchar *path = still_save (still);

@@ -98,6 +98,20 @@ GST_START_TEST (a_soft_mask_fades_and_a_hard_one_has_a_contour)
 }
 GST_END_TEST
 
+GST_START_TEST (a_label_sits_on_what_its_mask_sets)
+{
+  /* Of 4 by 2 samples over the whole frame, the last but one. */
+  Ink ink = ink_of (
+      draw (quoted ("{'regions':[{'label':'buoy','mask':{'box':[0,0,320,240],'"
+                    "size':[4,2],'depth':1,'data':'Ag=='}}]}"),
+          ""));
+
+  fail_unless (
+      ink.left > 150 && ink.left < 165 && ink.top > 90 && ink.top < 110, "%s",
+      bounds_of (ink));
+}
+GST_END_TEST
+
 GST_START_TEST (a_spotlight_dims_all_else)
 {
   const Planes *frame =
@@ -297,6 +311,7 @@ rendering_suite (void)
       group, a_label_sits_above_its_region_or_else_inside_the_frame);
   tcase_add_test (group, other_shapes_cover_their_area);
   tcase_add_test (group, a_soft_mask_fades_and_a_hard_one_has_a_contour);
+  tcase_add_test (group, a_label_sits_on_what_its_mask_sets);
   tcase_add_test (group, a_spotlight_dims_all_else);
   tcase_add_test (group, an_id_keeps_its_colour_and_edges_are_smooth);
   tcase_add_loop_test (group, the_colour_is_right_in_any_format, 0, 2);

@@ -11,11 +11,6 @@
 #include "picture/heif-video-format.h"
 #include "stream/gstheifcaps.h"
 
-#define PRIMARIES_BT709 1
-#define BT2020 9
-#define TRANSFER_SRGB 13
-#define TRANSFER_PQ 16
-#define TRANSFER_HLG 18
 #define USUAL_PEAK 1000.0
 
 struct _GstHeifRecoloring
@@ -26,22 +21,10 @@ struct _GstHeifRecoloring
 };
 
 static gboolean
-paint_whole (const GstHeifComposer *composer, const HeifPlan *plan,
-    HeifImage *image, GError **error)
-{
-  HeifPixelFormat format = gst_heif_describe (plan->root).pixels;
-
-  if (!heif_image_alloc (
-          image, (gint) plan->root->width, (gint) plan->root->height, &format))
-    return heif_fail (
-        error, LIMIT, "there is not enough memory for a picture this large");
-  return gst_heif_compose (composer, plan->root, image, error);
-}
-
-static gboolean
 is_hdr (HeifCicp colour)
 {
-  return colour.transfer == TRANSFER_PQ || colour.transfer == TRANSFER_HLG;
+  return colour.transfer == HEIF_TRANSFER_PQ ||
+      colour.transfer == HEIF_TRANSFER_HLG;
 }
 
 /* Sets @curves too, unless that is NULL. */
@@ -81,10 +64,10 @@ peak_of (const HeifPlan *plan, HeifCicp colour)
 
   heif_reader_skip (&display, 16);
   gdouble mastered = heif_read_u32 (&display) / 10000.0;
-  gdouble nits = colour.transfer == TRANSFER_HLG ? USUAL_PEAK
-      : content > 0                              ? content
-      : mastered > 0                             ? mastered
-                                                 : USUAL_PEAK;
+  gdouble nits = colour.transfer == HEIF_TRANSFER_HLG ? USUAL_PEAK
+      : content > 0                                   ? content
+      : mastered > 0                                  ? mastered
+                                                      : USUAL_PEAK;
   return is_hdr (colour) ? MIN (nits, 10000) / HEIF_REFERENCE_WHITE : 1;
 }
 
@@ -104,7 +87,7 @@ load_gain_map (GstHeifRecoloring *self, const GstHeifPicture *picture,
                                     : NULL;
 
   if (plan)
-    paint_whole (composer, plan, &self->gain_map, &error);
+    gst_heif_compose_new (composer, plan->root, &self->gain_map, &error);
   if (error)
     heif_warn (
         composer->warnings, "The gain map is not applied: %s", error->message);
@@ -153,9 +136,9 @@ gst_heif_recoloring_new (const GstHeifPicture *picture, GstHeifColor color,
 
   HeifGamut gamut = read_space (heif_plan_profile (self->plan), colour,
       self->toning.to_light, composer->warnings);
-  HeifGamut target =
-      heif_gamut_of_primaries (self->toning.to_pq ? BT2020 : PRIMARIES_BT709);
-  self->toning.is_hlg = colour.transfer == TRANSFER_HLG;
+  HeifGamut target = heif_gamut_of_primaries (
+      self->toning.to_pq ? HEIF_PRIMARIES_BT2020 : HEIF_PRIMARIES_BT709);
+  self->toning.is_hlg = colour.transfer == HEIF_TRANSFER_HLG;
   self->toning.peak = peak_of (self->plan, colour);
   if (has_map)
     use_gain_map (self, &gain, &gamut, composer->warnings);
@@ -175,10 +158,10 @@ gst_heif_recoloring_describe (
     const GstHeifRecoloring *self, GstVideoInfo *info, GError **error)
 {
   gboolean to_pq = self->toning.to_pq;
-  HeifCicp colour = to_pq
-      ? (HeifCicp){ BT2020, TRANSFER_PQ, BT2020, TRUE, FALSE }
-      : (HeifCicp){ PRIMARIES_BT709, TRANSFER_SRGB, HEIF_MATRIX_RGB, TRUE,
-          TRUE };
+  HeifCicp colour = to_pq ? (HeifCicp){ HEIF_PRIMARIES_BT2020, HEIF_TRANSFER_PQ,
+    HEIF_MATRIX_BT2020, TRUE, FALSE }
+                          : (HeifCicp){ HEIF_PRIMARIES_BT709,
+                              HEIF_TRANSFER_SRGB, HEIF_MATRIX_RGB, TRUE, TRUE };
   HeifPixelFormat pixels = { .alpha = self->plan->root->has_alpha,
     .depth = to_pq ? 10 : 8,
     .encoding = { colour.matrix, colour.full_range } };
@@ -201,7 +184,7 @@ gst_heif_recoloring_paint (const GstHeifRecoloring *self,
 {
   g_auto (HeifImage) native = { 0 };
 
-  if (!paint_whole (composer, self->plan, &native, error))
+  if (!gst_heif_compose_new (composer, self->plan->root, &native, error))
     return FALSE;
   heif_tone (&self->toning, &native, canvas);
   return TRUE;

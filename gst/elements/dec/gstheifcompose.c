@@ -99,6 +99,60 @@ place_decoded (const GstHeifJob *job, const HeifImage *image, GError **error)
   return place (job->canvas, &job->piece, image, heif_node_rect (node), error);
 }
 
+static gboolean
+has_usual_layout (const GstVideoInfo *actual, const GstVideoInfo *usual)
+{
+  guint planes = GST_VIDEO_INFO_N_PLANES (usual);
+
+  return memcmp (actual->stride, usual->stride, planes * sizeof (gint)) == 0 &&
+      memcmp (actual->offset, usual->offset, planes * sizeof (gsize)) == 0;
+}
+
+/* A frame from a pool is copied all the same: a decoder may have few. */
+static gboolean
+can_take_shortcut (
+    const GstHeifJob *job, const GstVideoFrame *frame, const HeifImage *image)
+{
+  const GstHeifShortcut *shortcut = job->shortcut;
+  const HeifImage *canvas = job->canvas;
+  const HeifNode *node = job->piece.node;
+  HeifMove move = move_of (&job->piece.view, heif_node_rect (node));
+
+  if (!shortcut || shortcut->canvas != canvas || frame->buffer->pool ||
+      frame->info.finfo != shortcut->info->finfo ||
+      canvas->planes[HEIF_ALPHA].data)
+    return FALSE;
+
+  gboolean is_whole = image->width == node->width &&
+      image->height == node->height && image->width == canvas->width &&
+      image->height == canvas->height && image->width == move.to.width &&
+      image->height == move.to.height;
+  gboolean is_upright = !move.transpose && !move.reverse_x && !move.reverse_y;
+  gboolean means_the_same = image->planes[0].depth == canvas->planes[0].depth &&
+      heif_image_is_gray (image) == heif_image_is_gray (canvas) &&
+      image->encoding.full_range == canvas->encoding.full_range &&
+      heif_matrix_is_supported (image->encoding.matrix) &&
+      heif_matrices_agree (image->encoding.matrix, canvas->encoding.matrix);
+  return is_whole && is_upright && means_the_same &&
+      (shortcut->any_stride ||
+          (has_usual_layout (&frame->info, shortcut->info) &&
+              gst_buffer_get_size (frame->buffer) == shortcut->info->size));
+}
+
+/* The pixels alone, without the decoder's metas and times. */
+static GstBuffer *
+share_pixels (GstVideoFrame *frame)
+{
+  GstBuffer *buffer = gst_buffer_copy_region (
+      frame->buffer, GST_BUFFER_COPY_MEMORY, 0, (gsize) -1);
+  GstVideoInfo *info = &frame->info;
+
+  gst_buffer_add_video_meta_full (buffer, GST_VIDEO_FRAME_FLAG_NONE,
+      GST_VIDEO_INFO_FORMAT (info), (guint) info->width, (guint) info->height,
+      GST_VIDEO_INFO_N_PLANES (info), info->offset, info->stride);
+  return buffer;
+}
+
 gboolean
 gst_heif_job_place (
     const GstHeifJob *job, GstHeifRawFrame *frame, GError **error)
@@ -113,7 +167,11 @@ gst_heif_job_place (
   image.width = MIN (image.width, frame->info.width);
   image.height = MIN (image.height, frame->info.height);
   interpret (&image, job->piece.node);
-  gboolean placed = place_decoded (job, &image, error);
+  gboolean placed = TRUE;
+  if (can_take_shortcut (job, &mapped, &image))
+    job->shortcut->buffer = share_pixels (&mapped);
+  else
+    placed = place_decoded (job, &image, error);
   gst_video_frame_unmap (&mapped);
   return placed;
 }
@@ -231,12 +289,10 @@ static gboolean
 paint_scaled (const GstHeifComposer *composer, const HeifNode *node,
     HeifImage *scaled, GError **error)
 {
-  const HeifNode *input = heif_node_input (node);
-  HeifPixelFormat format = gst_heif_describe (input).pixels;
   g_auto (HeifImage) pixels = { 0 };
 
-  return allocate (composer, &pixels, heif_node_rect (input), &format, error) &&
-      paint_node (composer, input, heif_node_rect (input), &pixels, error) &&
+  return gst_heif_compose_new (
+             composer, heif_node_input (node), &pixels, error) &&
       (heif_image_scale (
            scaled, &pixels, (gint) node->width, (gint) node->height) ||
           out_of_memory (error));
@@ -345,7 +401,8 @@ paint_pieces (const GstHeifComposer *composer, const GArray *pieces,
 
   g_array_set_clear_func (jobs, clear_job);
   for (guint i = 0; painted && i < pieces->len; i++) {
-    GstHeifJob job = { g_array_index (pieces, HeifPiece, i), canvas, NULL };
+    GstHeifJob job = { g_array_index (pieces, HeifPiece, i), canvas,
+      composer->shortcut, NULL };
 
     if (composer->partial && !job.piece.node->has_data)
       continue;
@@ -388,4 +445,14 @@ gst_heif_compose (const GstHeifComposer *composer, const HeifNode *root,
   return (!composer->partial ||
              paint_backdrop (composer->backdrop, canvas, error)) &&
       paint_node (composer, root, heif_node_rect (root), canvas, error);
+}
+
+gboolean
+gst_heif_compose_new (const GstHeifComposer *composer, const HeifNode *root,
+    HeifImage *image, GError **error)
+{
+  HeifPixelFormat format = gst_heif_describe (root).pixels;
+
+  return allocate (composer, image, heif_node_rect (root), &format, error) &&
+      paint_node (composer, root, heif_node_rect (root), image, error);
 }

@@ -8,11 +8,22 @@
 #include "gstheifhost.h"
 #include "picture/heif-image.h"
 
+/* Where a decoder's frame is all that the canvas would hold, it is taken in
+ * place of a copy. */
+typedef struct
+{
+  const HeifImage *canvas;
+  const GstVideoInfo *info; /* of the canvas */
+  gboolean any_stride;
+  GstBuffer *buffer; /* the frame, if it has been taken */
+} GstHeifShortcut;
+
 /* A coded piece that waits for its pixels. */
 typedef struct
 {
   HeifPiece piece;
   const HeifImage *canvas;
+  GstHeifShortcut *shortcut; /* may be NULL */
   GError *error;
 } GstHeifJob;
 
@@ -42,7 +53,12 @@ typedef struct
   gboolean partial; /* items without data are passed over */
   const HeifImage *backdrop; /* shows in their place; may be NULL */
   GPtrArray *warnings;
+  GstHeifShortcut *shortcut; /* may be NULL */
 } GstHeifComposer;
 
 gboolean gst_heif_compose (const GstHeifComposer *composer,
     const HeifNode *root, const HeifImage *canvas, GError **error);
+
+/* The same on an @image that it allocates, in the format of @root. */
+gboolean gst_heif_compose_new (const GstHeifComposer *composer,
+    const HeifNode *root, HeifImage *image, GError **error);

@@ -260,11 +260,14 @@ transform_meta (
 static gboolean
 decide_allocation (GstVideoDecoder *decoder, GstQuery *query)
 {
+  GstHeifOutput *output = &GST_HEIF_DEC (decoder)->output;
   g_autoptr (GstBufferPool) pool = NULL;
 
   if (!PARENT_CLASS->decide_allocation (decoder, query))
     return FALSE;
-  if (!gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
+  output->any_stride =
+      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  if (!output->any_stride)
     return TRUE;
 
   gst_query_parse_nth_allocation_pool (query, 0, &pool, NULL, NULL, NULL);
@@ -282,7 +285,7 @@ start (GstVideoDecoder *decoder)
 
   GST_OBJECT_LOCK (self);
   self->pool = gst_heif_host_pool_new (GST_ELEMENT (self), self->decoder_name);
-  self->output = (GstHeifOutput){ decoder, self->color, FALSE, NULL };
+  self->output = (GstHeifOutput){ .decoder = decoder, .color = self->color };
   GST_OBJECT_UNLOCK (self);
 
   self->splits = TRUE;

@@ -6,20 +6,17 @@
 #include "picture/heif-video-format.h"
 #include "stream/gstheifcaps.h"
 
-#define MATRIX_RESERVED 3
-#define MATRIX_BT2020 9
-#define MATRIX_FROM_PRIMARIES 12
-
 static guint
 matrix_of (HeifCicp colour)
 {
-  if (colour.matrix == MATRIX_FROM_PRIMARIES &&
-      (colour.primaries <= HEIF_CICP_UNSPECIFIED ||
-          colour.primaries == MATRIX_BT2020))
-    return colour.primaries == MATRIX_BT2020 ? MATRIX_BT2020
-                                             : HEIF_MATRIX_BT709;
+  if (colour.matrix == HEIF_MATRIX_FROM_PRIMARIES &&
+      colour.primaries == HEIF_PRIMARIES_BT2020)
+    return HEIF_MATRIX_BT2020;
+  if (colour.matrix == HEIF_MATRIX_FROM_PRIMARIES &&
+      colour.primaries <= HEIF_CICP_UNSPECIFIED)
+    return HEIF_MATRIX_BT709;
   return colour.matrix == HEIF_CICP_UNSPECIFIED ||
-          colour.matrix == MATRIX_RESERVED
+          colour.matrix == HEIF_MATRIX_RESERVED
       ? HEIF_MATRIX_BT601
       : colour.matrix;
 }

@@ -3,7 +3,10 @@
 #include "gstheiflane.h"
 
 #include "elements/gstheifdecoders.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheiflibrarydecoder.h"
+
+#define GST_CAT_DEFAULT gst_heif_dec_debug
 
 typedef struct
 {
@@ -85,6 +88,7 @@ deliver (GstHeifLane *lane, const HeifNode *node, const GList *first,
           failure = g_steal_pointer (&cause);
         break;
       }
+      GST_DEBUG ("trying %s for a sequence", GST_OBJECT_NAME (factory));
       lane->host =
           gst_heif_host_new (factory, g_get_num_processors (), TRUE, &cause);
       first = lane->sent.head;
@@ -99,6 +103,7 @@ deliver (GstHeifLane *lane, const HeifNode *node, const GList *first,
     if (sent)
       return TRUE;
 
+    GST_INFO ("a decoder is given up: %s", cause->message);
     g_clear_pointer (&lane->host, gst_heif_host_free);
     gboolean is_final = g_error_matches (cause, HEIF_ERROR, HEIF_ERROR_LIMIT);
     if (!failure)

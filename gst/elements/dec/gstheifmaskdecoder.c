@@ -5,7 +5,6 @@
 #include "format/heif-extract.h"
 #include "format/heif-timeline.h"
 #include "format/heif-track-picture.h"
-#include "gstheifdescribe.h"
 #include "gstheiflane.h"
 #include "gstheiftiles.h"
 #include "picture/heif-colour.h"
@@ -91,16 +90,9 @@ check_size (const HeifFile *file, const HeifPlan *plan, GError **error)
 static HeifMask *
 paint (const HeifPlan *plan, GstHeifJobsFunc run, gpointer data, GError **error)
 {
-  HeifPixelFormat format = gst_heif_describe (plan->root).pixels;
   g_auto (HeifImage) image = { 0 };
 
-  if (!heif_image_alloc (&image, (gint) plan->root->width,
-          (gint) plan->root->height, &format)) {
-    heif_set_error (
-        error, LIMIT, "there is not enough memory for a mask this large");
-    return NULL;
-  }
-  return gst_heif_compose (&(GstHeifComposer){ .run = run, .data = data },
+  return gst_heif_compose_new (&(GstHeifComposer){ .run = run, .data = data },
              plan->root, &image, error)
       ? mask_of_luma (&image)
       : NULL;

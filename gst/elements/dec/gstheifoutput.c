@@ -3,7 +3,10 @@
 #include "gstheifoutput.h"
 
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheiftags.h"
+
+#define GST_CAT_DEFAULT gst_heif_dec_debug
 
 static gboolean
 looks_alike (const GstVideoInfo *a, const GstVideoInfo *b)
@@ -24,7 +27,7 @@ announce_profile (const GstHeifOutput *output, const HeifPlan *plan)
   g_autoptr (GstTagList) tags = gst_tag_list_new_empty ();
 
   gst_heif_tags_add_profile (tags, plan);
-  if (!output->is_recolored && !gst_tag_list_is_empty (tags))
+  if (!gst_tag_list_is_empty (tags))
     gst_pad_push_event (
         output->decoder->srcpad, gst_event_new_tag (g_steal_pointer (&tags)));
 }
@@ -59,12 +62,14 @@ negotiate (GstHeifOutput *output, GstVideoCodecState *input,
       (guint) info->height, NULL);
   if (!state)
     return FALSE;
-  if (!current)
+  if (!current && !output->is_recolored)
     announce_profile (output, picture->plan);
   state->info = *info;
   state->caps = gst_video_info_to_caps (info);
   if (!output->is_recolored)
     gst_heif_set_light_levels (state->caps, picture->plan);
+  GST_DEBUG_OBJECT (output->decoder, "item %u gives %" GST_PTR_FORMAT,
+      picture->plan->item->id, state->caps);
   return gst_video_decoder_negotiate (output->decoder);
 }
 
@@ -96,16 +101,27 @@ gst_heif_output_paint (GstHeifOutput *output, GstVideoCodecState *input,
     return GST_FLOW_ERROR;
   }
 
-  if (gst_memory_is_type (mapped.map[0].memory, GST_ALLOCATOR_SYSMEM))
+  gboolean is_plain_memory =
+      gst_memory_is_type (mapped.map[0].memory, GST_ALLOCATOR_SYSMEM);
+  if (is_plain_memory)
     heif_prefer_huge_pages (mapped.map[0].data, mapped.map[0].size);
   heif_image_wrap (&canvas, &mapped);
   /* A pool may hand out frames with a margin. */
   canvas.width = info.width;
   canvas.height = info.height;
+  /* A sink's own memory would have to be filled anyway. */
+  GstHeifShortcut shortcut = { &canvas, &info, output->any_stride, NULL };
+  GstHeifComposer direct = *composer;
+  direct.shortcut = is_plain_memory ? &shortcut : NULL;
+
   gboolean painted = recoloring
       ? gst_heif_recoloring_paint (recoloring, composer, &canvas, error)
-      : gst_heif_compose (composer, picture->plan->root, &canvas, error);
+      : gst_heif_compose (&direct, picture->plan->root, &canvas, error);
   gst_video_frame_unmap (&mapped);
+  if (shortcut.buffer) {
+    gst_buffer_unref (frame->output_buffer);
+    frame->output_buffer = shortcut.buffer;
+  }
   if (!painted)
     gst_clear_buffer (&frame->output_buffer);
   return painted ? GST_FLOW_OK : GST_FLOW_ERROR;

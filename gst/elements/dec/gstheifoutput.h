@@ -11,6 +11,7 @@ typedef struct
   GstHeifColor color;
   gboolean is_recolored; /* the latest frame */
   gchar *light; /* the fields of the caps that a GstVideoInfo lacks */
+  gboolean any_stride; /* downstream reads GstVideoMeta */
 } GstHeifOutput;
 
 /* Sets @frame's output buffer. With GST_FLOW_ERROR, @error may be set and is

@@ -39,7 +39,7 @@ paint (GstHeifStill *still, const Request *request, GError **error)
   GstHeifComposer composer = { gst_heif_tiles_run, &tiles,
     request->progressive &&
         !GST_VIDEO_CODEC_FRAME_IS_SYNC_POINT (request->frame),
-    NULL, request->picture->plan->warnings };
+    NULL, request->picture->plan->warnings, NULL };
   GstVideoFrame previous;
   HeifImage backdrop;
 
@@ -185,9 +185,8 @@ gst_heif_still_decode (
   add_tags (still, &request);
   if (!request.from_demuxer)
     annotate (still, &request);
-  if (request.progressive &&
-      !still->output->is_recolored) { /* A copy that shares the pixels leaves
-                                         the frame's own buffer writable. */
+  /* A copy that shares the pixels leaves the frame's own buffer writable. */
+  if (request.progressive && !still->output->is_recolored) {
     gst_clear_buffer (&still->previous);
     still->previous = gst_buffer_copy (frame->output_buffer);
     still->previous_info = picture->info;

@@ -3,6 +3,9 @@
 #include "gstheiftiles.h"
 
 #include "elements/gstheifdecoders.h"
+#include "stream/gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_dec_debug
 
 /* Hardware has few sessions, and gains nothing from more. */
 #define HARDWARE_WORKERS 2
@@ -111,6 +114,8 @@ run_job (const Batch *batch, GstHeifJob *job)
     g_autoptr (GError) cause = NULL;
 
     if (try_decoder (batch, factory, job, &cause)) {
+      GST_DEBUG_OBJECT (batch->tiles->pad, "item %u is decoded by %s",
+          coded->item->id, GST_OBJECT_NAME (factory));
       if (software_failed)
         note_fall_back (batch->tiles, job, job->error);
       else if (gst_heif_job_is_vital (job))
@@ -118,6 +123,9 @@ run_job (const Batch *batch, GstHeifJob *job)
       g_clear_error (&job->error);
       return;
     }
+
+    GST_INFO_OBJECT (batch->tiles->pad, "item %u is not decoded: %s",
+        coded->item->id, cause->message);
 
     gboolean declined = cause->code == HEIF_ERROR_DECLINED ||
         gst_heif_decoder_is_hardware (factory);

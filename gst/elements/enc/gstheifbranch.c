@@ -6,7 +6,10 @@
 
 #include "format/heif-av1.h"
 #include "format/heif-error.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheifpadname.h"
+
+#define GST_CAT_DEFAULT gst_heif_enc_debug
 
 /* The muxer waits for every branch, so each must hold more than any encoder
  * keeps back. */
@@ -180,6 +183,11 @@ gst_heif_branch_push_caps (GstHeifBranch *branch, const GstCaps *input)
     if (value)
       gst_caps_set_value (caps, fields[i], value);
   }
+  GST_DEBUG_OBJECT (branch->source,
+      "encoding %u by %u tiles of %" GST_PTR_FORMAT " for %s",
+      MAX (branch->cutter.rendition.columns, 1),
+      MAX (branch->cutter.rendition.rows, 1), caps,
+      GST_OBJECT_NAME (branch->target));
   gst_pad_push_event (branch->source, gst_event_new_caps (caps));
   branch->frames = 0;
 }

@@ -8,6 +8,7 @@
 #include "elements/mux/gstheifmuxproperties.h"
 #include "gstheifencfront.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifmember.h"
 
 #define DEFAULT_QUALITY 75
 #define DEFAULT_SPEED 6
@@ -23,6 +24,18 @@ enum
   PROP_TILE_SIZE,
   PROP_THUMBNAIL_SIZE,
   PROP_KEY_FRAME_INTERVAL,
+  N_PROPERTIES,
+};
+
+static const glong offsets[N_PROPERTIES] = {
+  [PROP_CODEC] = offsetof (GstHeifEncSettings, codec),
+  [PROP_QUALITY] = offsetof (GstHeifEncSettings, quality),
+  [PROP_LOSSLESS] = offsetof (GstHeifEncSettings, lossless),
+  [PROP_SPEED] = offsetof (GstHeifEncSettings, speed),
+  [PROP_CHROMA] = offsetof (GstHeifEncSettings, chroma),
+  [PROP_TILE_SIZE] = offsetof (GstHeifEncSettings, tile_size),
+  [PROP_THUMBNAIL_SIZE] = offsetof (GstHeifEncSettings, thumbnail_size),
+  [PROP_KEY_FRAME_INTERVAL] = offsetof (GstHeifEncSettings, key_frame_interval),
 };
 
 G_DECLARE_FINAL_TYPE (GstHeifEnc, gst_heif_enc, GST, HEIF_ENC, GstBin)
@@ -209,35 +222,7 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
     return;
   }
   GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_CODEC:
-      settings->codec = (GstHeifEncCodec) g_value_get_enum (value);
-      break;
-    case PROP_QUALITY:
-      settings->quality = g_value_get_uint (value);
-      break;
-    case PROP_LOSSLESS:
-      settings->lossless = g_value_get_boolean (value);
-      break;
-    case PROP_SPEED:
-      settings->speed = g_value_get_uint (value);
-      break;
-    case PROP_CHROMA:
-      settings->chroma = (GstHeifEncChroma) g_value_get_enum (value);
-      break;
-    case PROP_TILE_SIZE:
-      settings->tile_size = g_value_get_int (value);
-      break;
-    case PROP_THUMBNAIL_SIZE:
-      settings->thumbnail_size = g_value_get_uint (value);
-      break;
-    case PROP_KEY_FRAME_INTERVAL:
-      settings->key_frame_interval = g_value_get_uint (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
-      break;
-  }
+  gst_heif_member_set (G_STRUCT_MEMBER_P (settings, offsets[id]), value);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -252,35 +237,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
     return;
   }
   GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_CODEC:
-      g_value_set_enum (value, (gint) settings->codec);
-      break;
-    case PROP_QUALITY:
-      g_value_set_uint (value, settings->quality);
-      break;
-    case PROP_LOSSLESS:
-      g_value_set_boolean (value, settings->lossless);
-      break;
-    case PROP_SPEED:
-      g_value_set_uint (value, settings->speed);
-      break;
-    case PROP_CHROMA:
-      g_value_set_enum (value, (gint) settings->chroma);
-      break;
-    case PROP_TILE_SIZE:
-      g_value_set_int (value, settings->tile_size);
-      break;
-    case PROP_THUMBNAIL_SIZE:
-      g_value_set_uint (value, settings->thumbnail_size);
-      break;
-    case PROP_KEY_FRAME_INTERVAL:
-      g_value_set_uint (value, settings->key_frame_interval);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, spec);
-      break;
-  }
+  gst_heif_member_get (G_STRUCT_MEMBER_P (settings, offsets[id]), value);
   GST_OBJECT_UNLOCK (object);
 }
 

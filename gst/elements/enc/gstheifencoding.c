@@ -8,6 +8,7 @@
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheifraw.h"
 
 #define TILE_TIME (40 * GST_MSECOND)
 
@@ -46,18 +47,12 @@ owner_of (const GstHeifEncoding *encoding)
 static gboolean
 map_sample (GstSample *sample, GstVideoFrame *frame, GError **error)
 {
-  GstBuffer *buffer = gst_sample_get_buffer (sample);
   GstVideoInfo info;
 
-  if (!gst_video_info_from_caps (&info, gst_sample_get_caps (sample)) ||
-      (!gst_buffer_get_video_meta (buffer) &&
-          gst_buffer_get_size (buffer) < info.size) ||
-      !gst_video_frame_map (frame, &info, buffer, GST_MAP_READ))
-    return heif_fail (error, MALFORMED,
-        "a buffer of %" G_GSIZE_FORMAT
-        " bytes does not hold the frame that the caps describe",
-        gst_buffer_get_size (buffer));
-  return TRUE;
+  if (!gst_video_info_from_caps (&info, gst_sample_get_caps (sample)))
+    return heif_fail (error, MALFORMED, "the caps describe no video frame");
+  return gst_heif_raw_map (
+      frame, &info, gst_sample_get_buffer (sample), GST_MAP_READ, error);
 }
 
 static GstHeifBranch *

@@ -280,3 +280,14 @@ still_of_noise (gint width, gint height, Planes **picture)
     *picture = noise;
   return still;
 }
+
+Still *
+still_of_identities (guint count)
+{
+  Still *still = still_of_noise (64, 48, NULL);
+  Item *top = still->items->pdata[0];
+
+  for (guint i = 0; i < count; i++)
+    top = make_primary (still, add_identity (still, top));
+  return still;
+}

@@ -213,6 +213,9 @@ const gchar *still_save (const Still *still);
 /* A file of one HEVC picture of noise. */
 Still *still_of_noise (gint width, gint height, Planes **picture);
 
+/* The same of 64 by 48, under a chain of @count identity items. */
+Still *still_of_identities (guint count);
+
 /* movies.c */
 
 #define TICKS_PER_FRAME 100
