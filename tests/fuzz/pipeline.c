@@ -120,6 +120,9 @@ fuzz_one (GBytes *input)
     __lsan_disable ();
     gst_init (NULL, NULL);
     __lsan_enable ();
+    /* A thread that is ending during a leak check seems to lose its memory. */
+    g_thread_pool_set_max_unused_threads (-1);
+    g_thread_pool_set_max_idle_time (0);
   }
   play (input,
       g_bytes_get_size (input) % 4 < 2
