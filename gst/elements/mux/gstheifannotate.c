@@ -26,18 +26,6 @@ resolve (const HeifRegionItemWriter *writer, const gchar *name)
 }
 
 static gboolean
-measure (const Annotator *self, const HeifItem *image, HeifRect *size,
-    GError **error)
-{
-  g_autoptr (HeifPlan) plan =
-      heif_plan_new (self->draft->file, image, HEIF_PROBE_HEADERS, error);
-
-  if (plan)
-    *size = heif_node_rect (plan->root);
-  return plan != NULL;
-}
-
-static gboolean
 write_on (Annotator *self, const HeifItem *image, HeifAnnotations *annotations,
     GError **error)
 {
@@ -45,7 +33,7 @@ write_on (Annotator *self, const HeifItem *image, HeifAnnotations *annotations,
 
   if (heif_annotations_are_empty (annotations))
     return TRUE;
-  if (!measure (self, image, &size, error))
+  if (!gst_heif_measure (self->draft->file, image, &size, error))
     return FALSE;
   heif_annotations_settle (
       annotations, (guint32) size.width, (guint32) size.height);
@@ -74,7 +62,7 @@ write_carried (Annotator *self, GError **error)
 
     if (!annotations || heif_annotations_are_empty (annotations))
       continue;
-    if (!measure (self, image, &size, error))
+    if (!gst_heif_measure (self->draft->file, image, &size, error))
       return FALSE;
     size = heif_view_of_change (size, turn).area;
     heif_annotations_reframe (
@@ -105,7 +93,7 @@ write_shown (
   HeifRect size;
 
   if (feed->settings.role == GST_HEIF_ROLE_MASK) {
-    if (!measure (self, image, &size, error))
+    if (!gst_heif_measure (self->draft->file, image, &size, error))
       return FALSE;
     gst_heif_add_region_of_mask_pad (feed, size, annotations);
   } else if (self->writer.items.is_cover && feed->pad->origin.item == 0) {

@@ -22,13 +22,20 @@ for_each_feed (GstHeifDraft *draft, Stage stage, GError **error)
   for (guint i = 0; i < draft->feeds->len; i++) {
     GstHeifFeed *feed = draft->feeds->pdata[i];
 
-    if (!stage (draft, feed, error)) {
-      if (error && *error && !g_str_has_prefix ((*error)->message, feed->name))
-        g_prefix_error (error, "%s: ", feed->name);
-      return FALSE;
-    }
+    if (!stage (draft, feed, error))
+      return gst_heif_feed_blame (feed, error);
   }
   return TRUE;
+}
+
+static void
+add_pair (GstHeifDraft *draft, const gchar *type, guint32 first, guint32 second)
+{
+  HeifGroup *group = heif_file_add_group (
+      draft->file, gst_heif_draft_new_id (draft, 0), heif_fourcc (type));
+
+  g_array_append_val (group->members, first);
+  g_array_append_val (group->members, second);
 }
 
 static gboolean
@@ -49,14 +56,9 @@ add_cover (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   if (!cover)
     return FALSE;
   g_ptr_array_add (feed->items, cover);
-  if (master == feed) {
-    HeifGroup *group = heif_file_add_group (
-        draft->file, gst_heif_draft_new_id (draft, 0), heif_fourcc ("altr"));
-
-    g_array_append_vals (group->members,
-        (guint32[]){ gst_heif_recorder_track (feed->recorder)->id, cover->id },
-        2);
-  }
+  if (master == feed)
+    add_pair (
+        draft, "altr", gst_heif_recorder_track (feed->recorder)->id, cover->id);
   return TRUE;
 }
 
@@ -277,11 +279,7 @@ pair_views (GstHeifDraft *draft)
   }
   if (ids[0] > 0 && ids[1] > 0 &&
       !heif_file_group_of (draft->file, "ster", ids[0]))
-    g_array_append_vals (
-        heif_file_add_group (
-            draft->file, gst_heif_draft_new_id (draft, 0), heif_fourcc ("ster"))
-            ->members,
-        ids, 2);
+    add_pair (draft, "ster", ids[0], ids[1]);
 }
 
 static gboolean
@@ -364,11 +362,7 @@ accompany (GstHeifDraft *draft, GstHeifFeed *feed, G_GNUC_UNUSED GError **error)
 
   guint32 track = gst_heif_recorder_track (feed->recorder)->id;
   if (!heif_file_group_of (draft->file, "iaug", track))
-    g_array_append_vals (
-        heif_file_add_group (
-            draft->file, gst_heif_draft_new_id (draft, 0), heif_fourcc ("iaug"))
-            ->members,
-        (guint32[]){ draft->file->primary_id, track }, 2);
+    add_pair (draft, "iaug", draft->file->primary_id, track);
   return TRUE;
 }
 

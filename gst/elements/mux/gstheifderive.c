@@ -8,18 +8,6 @@
 
 #define MAX_GRID_SIDE 256
 
-static gboolean
-measure (
-    const HeifFile *file, const HeifItem *item, HeifRect *size, GError **error)
-{
-  g_autoptr (HeifPlan) plan =
-      heif_plan_new (file, item, HEIF_PROBE_HEADERS, error);
-
-  if (plan)
-    *size = heif_node_rect (plan->root);
-  return plan != NULL;
-}
-
 /* Takes @data. */
 static HeifItem *
 add_derived (GstHeifDraft *draft, const gchar *type, GBytes *data,
@@ -110,7 +98,7 @@ gst_heif_trim_padding (
 
   if (feed->settings.width == 0 && feed->settings.height == 0)
     return TRUE;
-  if (!measure (file, item, &size, error))
+  if (!gst_heif_measure (file, item, &size, error))
     return FALSE;
 
   HeifRect kept = { 0, 0,
@@ -138,14 +126,14 @@ gst_heif_apply_layout (GstHeifDraft *draft, GstHeifFeed *feed, GError **error)
   }
   if (feed->items->len == 0)
     return TRUE;
-  if (!measure (draft->file, feed->items->pdata[0], &size, error))
+  if (!gst_heif_measure (draft->file, feed->items->pdata[0], &size, error))
     return FALSE;
 
   HeifItem *item = feed->settings.layout == GST_HEIF_LAYOUT_GRID
       ? add_grid (draft, feed, size, error)
       : add_steps (draft, feed, size);
   gpointer showing = NULL;
-  if (!item || !measure (draft->file, item, &size, error))
+  if (!item || !gst_heif_measure (draft->file, item, &size, error))
     return FALSE;
 
   /* The metas on the first buffer are those of the whole. */
@@ -174,7 +162,7 @@ gst_heif_add_overlay (GstHeifDraft *draft, GError **error)
         feed->settings.role != GST_HEIF_ROLE_LAYER)
       continue;
     for (guint i = 0; i < feed->items->len; i++) {
-      if (!measure (draft->file, feed->items->pdata[i], &size, error))
+      if (!gst_heif_measure (draft->file, feed->items->pdata[i], &size, error))
         return FALSE;
       g_ptr_array_add (layers, feed->items->pdata[i]);
       g_array_append_vals (
@@ -203,5 +191,5 @@ gst_heif_add_overlay (GstHeifDraft *draft, GError **error)
       overlay.width, overlay.height, layers);
   g_ptr_array_add (
       gst_heif_draft_add_feed (draft, NULL, "overlay")->items, item);
-  return measure (draft->file, item, &size, error);
+  return gst_heif_measure (draft->file, item, &size, error);
 }

@@ -235,6 +235,26 @@ gst_heif_feed_frame_size (const GstHeifFeed *feed, const GstCaps *caps)
     settings->height ? MIN ((gint64) settings->height, height) : height };
 }
 
+gboolean
+gst_heif_feed_blame (const GstHeifFeed *feed, GError **error)
+{
+  if (error && *error && !g_str_has_prefix ((*error)->message, feed->name))
+    g_prefix_error (error, "%s: ", feed->name);
+  return FALSE;
+}
+
+gboolean
+gst_heif_measure (
+    const HeifFile *file, const HeifItem *item, HeifRect *size, GError **error)
+{
+  g_autoptr (HeifPlan) plan =
+      heif_plan_new (file, item, HEIF_PROBE_HEADERS, error);
+
+  if (plan)
+    *size = heif_node_rect (plan->root);
+  return plan != NULL;
+}
+
 HeifTrack *
 gst_heif_draft_add_track (GstHeifDraft *draft, guint32 wanted_id,
     const gchar *handler, guint32 timescale)

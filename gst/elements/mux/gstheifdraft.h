@@ -93,10 +93,17 @@ typedef struct
   GstClockTime end; /* of metadata */
 } GstHeifShowing;
 
+/* Keeps the bytes of the sample that is about to be added to @track, and gives
+ * their offset. */
+typedef gboolean (*GstHeifKeepFunc) (gpointer data, HeifTrack *track,
+    GstBuffer *buffer, guint64 *offset, GError **error);
+
 typedef struct
 {
   GstAggregator *element;
   GstHeifMuxSettings settings;
+  GstHeifKeepFunc keep; /* the emitter's */
+  gpointer keep_data;
   HeifFile *file;
   GstHeifStore item_store; /* the file's source */
   GPtrArray *feeds; /* sorted by kind and number */
@@ -134,6 +141,13 @@ gboolean gst_heif_feed_belongs_to (const GstHeifDraft *draft,
 /* Without its padding. Empty if @caps do not say, or the frames are tiles. */
 HeifRect gst_heif_feed_frame_size (
     const GstHeifFeed *feed, const GstCaps *caps);
+
+/* Puts the name of @feed before @error, unless it is there. Gives FALSE. */
+gboolean gst_heif_feed_blame (const GstHeifFeed *feed, GError **error);
+
+/* The size at which @item is shown. */
+gboolean gst_heif_measure (
+    const HeifFile *file, const HeifItem *item, HeifRect *size, GError **error);
 
 HeifTrack *gst_heif_draft_add_track (GstHeifDraft *draft, guint32 wanted_id,
     const gchar *handler, guint32 timescale);

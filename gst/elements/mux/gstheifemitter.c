@@ -36,25 +36,6 @@ layout_clear (Layout *layout)
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Layout, layout_clear)
 
-void
-gst_heif_emitter_init (GstHeifEmitter *emitter, GstHeifDraft *draft)
-{
-  *emitter = (GstHeifEmitter){ .draft = draft,
-    .first_samples = g_hash_table_new_full (
-        NULL, NULL, NULL, (GDestroyNotify) g_bytes_unref),
-    .fragment = g_hash_table_new_full (
-        NULL, NULL, NULL, (GDestroyNotify) gst_mini_object_unref) };
-  gst_heif_store_init (&emitter->spool);
-}
-
-void
-gst_heif_emitter_clear (GstHeifEmitter *emitter)
-{
-  gst_heif_store_clear (&emitter->spool);
-  g_hash_table_unref (emitter->first_samples);
-  g_hash_table_unref (emitter->fragment);
-}
-
 static void
 seek_output (const GstHeifEmitter *emitter, guint64 offset)
 {
@@ -154,8 +135,8 @@ push_start (GstHeifEmitter *emitter, gboolean final, guint64 data_size)
   return push_array (emitter, start, 0);
 }
 
-gboolean
-gst_heif_emitter_keep (gpointer data, HeifTrack *track, GstBuffer *buffer,
+static gboolean
+keep_sample (gpointer data, HeifTrack *track, GstBuffer *buffer,
     guint64 *offset, GError **error)
 {
   GstHeifEmitter *emitter = data;
@@ -189,6 +170,27 @@ gst_heif_emitter_keep (gpointer data, HeifTrack *track, GstBuffer *buffer,
 
   g_autoptr (GBytes) bytes = gst_heif_bytes_of_buffer (buffer);
   return gst_heif_store_append (&emitter->spool, bytes, error);
+}
+
+void
+gst_heif_emitter_init (GstHeifEmitter *emitter, GstHeifDraft *draft)
+{
+  *emitter = (GstHeifEmitter){ .draft = draft,
+    .first_samples = g_hash_table_new_full (
+        NULL, NULL, NULL, (GDestroyNotify) g_bytes_unref),
+    .fragment = g_hash_table_new_full (
+        NULL, NULL, NULL, (GDestroyNotify) gst_mini_object_unref) };
+  gst_heif_store_init (&emitter->spool);
+  draft->keep = keep_sample;
+  draft->keep_data = emitter;
+}
+
+void
+gst_heif_emitter_clear (GstHeifEmitter *emitter)
+{
+  gst_heif_store_clear (&emitter->spool);
+  g_hash_table_unref (emitter->first_samples);
+  g_hash_table_unref (emitter->fragment);
 }
 
 static const HeifTrack *

@@ -22,13 +22,10 @@ typedef struct
   guint32 fragments;
 } GstHeifEmitter;
 
+/* It becomes the keeper of @draft's samples. Keeping one, like the functions
+ * below, fails without an error when a push has failed. */
 void gst_heif_emitter_init (GstHeifEmitter *emitter, GstHeifDraft *draft);
 void gst_heif_emitter_clear (GstHeifEmitter *emitter);
-
-/* A GstHeifKeepFunc. Like those below, it fails without an error when a push
- * has failed. */
-gboolean gst_heif_emitter_keep (gpointer emitter, HeifTrack *track,
-    GstBuffer *buffer, guint64 *offset, GError **error);
 
 /* The samples kept so far, after the headers if this is the first fragment. */
 gboolean gst_heif_emitter_push_fragment (

@@ -57,13 +57,11 @@ gst_heif_decode_time (const GstSegment *segment, GstBuffer *buffer)
 }
 
 GstHeifRecorder *
-gst_heif_recorder_new (
-    GstHeifDraft *draft, GstHeifFeed *feed, GstHeifKeepFunc keep, gpointer data)
+gst_heif_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed)
 {
   GstHeifRecorder *recorder = g_new (GstHeifRecorder, 1);
 
-  *recorder = (GstHeifRecorder){ draft, feed, keep, data,
-    .frame_item = HEIF_FRAME_ITEM,
+  *recorder = (GstHeifRecorder){ draft, feed, .frame_item = HEIF_FRAME_ITEM,
     .frames = g_ptr_array_new_with_free_func ((GDestroyNotify) heif_file_free),
     .runs = g_array_new (FALSE, FALSE, sizeof (GstHeifRun)), .last_dts = -1 };
   return recorder;
@@ -117,10 +115,11 @@ HeifRect
 gst_heif_recorder_frame_size (const GstHeifRecorder *recorder)
 {
   const HeifFile *frame = recorder->frames->pdata[recorder->frames->len - 1];
-  g_autoptr (HeifPlan) plan = heif_plan_new (
-      frame, heif_file_item (frame, HEIF_FRAME_ITEM), HEIF_PROBE_HEADERS, NULL);
+  HeifRect size = { 0, 0, 1, 1 };
 
-  return plan ? heif_node_rect (plan->root) : (HeifRect){ 0, 0, 1, 1 };
+  gst_heif_measure (
+      frame, heif_file_item (frame, HEIF_FRAME_ITEM), &size, NULL);
+  return size;
 }
 
 gboolean
@@ -175,8 +174,8 @@ add_track (GstHeifRecorder *recorder, const GstCaps *caps)
 
   if (is_visual && !gst_heif_feed_serves (recorder->feed) &&
       recorder->frame_item == HEIF_FRAME_ITEM)
-    recorder->regions = gst_heif_region_recorder_new (recorder->draft,
-        recorder->feed, track, recorder->keep, recorder->keep_data);
+    recorder->regions =
+        gst_heif_region_recorder_new (recorder->draft, recorder->feed, track);
   if (recorder->regions &&
       recorder->draft->settings.integrity != GST_HEIF_INTEGRITY_NONE)
     recorder->digests = heif_digests_new ();
@@ -465,7 +464,8 @@ add_sample (GstHeifRecorder *recorder, const GstSegment *segment,
       recorder->last_dts >= 0 ? dts - recorder->last_dts : 0;
   recorder->last_dts = dts;
   recorder->next_time = timing.dts + timing.duration;
-  return recorder->keep (recorder->keep_data, track, stored, &place, error) &&
+  return recorder->draft->keep (
+             recorder->draft->keep_data, track, stored, &place, error) &&
       heif_track_append (recorder->draft->file, track, place, (guint32) size,
           (guint64) duration, hidden ? HEIF_HIDDEN_OFFSET : (gint32) offset,
           track->entries->len, sync, error) &&
@@ -513,8 +513,7 @@ gst_heif_recorder_add (
         "pad with the role alpha");
 
   if (!recorder->alpha) {
-    recorder->alpha = gst_heif_recorder_new (
-        recorder->draft, recorder->feed, recorder->keep, recorder->keep_data);
+    recorder->alpha = gst_heif_recorder_new (recorder->draft, recorder->feed);
     recorder->alpha->frame_item = HEIF_FRAME_ALPHA_ITEM;
   }
   return record (recorder->alpha, sample, meta->buffer, error);

@@ -5,13 +5,7 @@
 
 #include "gstheifdraft.h"
 
-/* Keeps the bytes of the sample that is about to be added to @track, and gives
- * their offset. */
-typedef gboolean (*GstHeifKeepFunc) (gpointer data, HeifTrack *track,
-    GstBuffer *buffer, guint64 *offset, GError **error);
-
-GstHeifRecorder *gst_heif_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed,
-    GstHeifKeepFunc keep, gpointer data);
+GstHeifRecorder *gst_heif_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed);
 void gst_heif_recorder_free (GstHeifRecorder *recorder);
 
 gboolean gst_heif_recorder_add (

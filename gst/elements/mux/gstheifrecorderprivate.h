@@ -21,8 +21,6 @@ struct _GstHeifRecorder
 {
   GstHeifDraft *draft;
   GstHeifFeed *feed;
-  GstHeifKeepFunc keep;
-  gpointer keep_data;
 
   HeifTrack *track; /* the draft's, from the first sample on */
   GstHeifRecorder *alpha; /* for planes that come in a meta */

@@ -45,13 +45,13 @@ clear_frame (gpointer frame)
 }
 
 GstHeifRegionRecorder *
-gst_heif_region_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed,
-    const HeifTrack *frames, GstHeifKeepFunc keep, gpointer data)
+gst_heif_region_recorder_new (
+    GstHeifDraft *draft, GstHeifFeed *feed, const HeifTrack *frames)
 {
   GstHeifRegionRecorder *self = g_new (GstHeifRegionRecorder, 1);
 
   *self = (GstHeifRegionRecorder){ draft, feed, frames,
-    gst_heif_region_track_new (draft, frames, keep, data),
+    gst_heif_region_track_new (draft, frames),
     g_array_new (FALSE, FALSE, sizeof (Frame)), G_MININT64, .is_idle = TRUE,
     .batch = heif_region_frames_new (),
     .evolving = g_hash_table_new (NULL, NULL) };

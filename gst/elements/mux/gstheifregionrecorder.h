@@ -8,9 +8,8 @@
 
 typedef struct _GstHeifRegionRecorder GstHeifRegionRecorder;
 
-GstHeifRegionRecorder *gst_heif_region_recorder_new (GstHeifDraft *draft,
-    GstHeifFeed *feed, const HeifTrack *frames, GstHeifKeepFunc keep,
-    gpointer data);
+GstHeifRegionRecorder *gst_heif_region_recorder_new (
+    GstHeifDraft *draft, GstHeifFeed *feed, const HeifTrack *frames);
 void gst_heif_region_recorder_free (GstHeifRegionRecorder *self);
 
 /* For the sample that has just been added to the frames' track, which is shown

@@ -21,8 +21,6 @@ struct _GstHeifRegionTrack
 {
   GstHeifDraft *draft;
   const HeifTrack *frames;
-  GstHeifKeepFunc keep;
-  gpointer keep_data;
 
   HeifTrack *track;
   GArray *configs; /* HeifRegionConfig, for each sample entry */
@@ -54,12 +52,11 @@ targets_clear (Targets *targets)
 }
 
 GstHeifRegionTrack *
-gst_heif_region_track_new (GstHeifDraft *draft, const HeifTrack *frames,
-    GstHeifKeepFunc keep, gpointer data)
+gst_heif_region_track_new (GstHeifDraft *draft, const HeifTrack *frames)
 {
   GstHeifRegionTrack *self = g_new (GstHeifRegionTrack, 1);
 
-  *self = (GstHeifRegionTrack){ draft, frames, keep, data,
+  *self = (GstHeifRegionTrack){ draft, frames,
     .configs = g_array_new (FALSE, FALSE, sizeof (HeifRegionConfig)),
     .masks = targets_new (), .notes = targets_new () };
   for (guint i = 0; i < G_N_ELEMENTS (self->descriptions); i++)
@@ -397,7 +394,8 @@ add_sample (GstHeifRegionTrack *self, const HeifRegionSample *sample,
 
   self->track->end_dts = start;
   return join_group (self, sample, error) &&
-      self->keep (self->keep_data, self->track, buffer, &offset, error) &&
+      self->draft->keep (
+          self->draft->keep_data, self->track, buffer, &offset, error) &&
       heif_track_append (self->draft->file, self->track, offset,
           (guint32) g_bytes_get_size (bytes), (guint64) (end - start), 0,
           self->configs->len, sync, error);
@@ -479,14 +477,13 @@ turned_mask (GstHeifDraft *draft, guint32 id)
 {
   const HeifItem *item = heif_file_item (draft->file, id);
   HeifTurn turn = gst_heif_turn_of (draft->settings.direction);
-  g_autoptr (HeifPlan) plan = item && !heif_turn_is_none (turn)
-      ? heif_plan_new (draft->file, item, HEIF_PROBE_HEADERS, NULL)
-      : NULL;
+  HeifRect size;
 
-  if (!plan)
+  if (!item || heif_turn_is_none (turn) ||
+      !gst_heif_measure (draft->file, item, &size, NULL))
     return id;
 
-  HeifRect size = heif_view_of_change (heif_node_rect (plan->root), turn).area;
+  size = heif_view_of_change (size, turn).area;
   return heif_mask_item_write (draft->file, gst_heif_draft_new_id (draft, 0),
       &(HeifMask){ .width = (guint32) size.width,
           .height = (guint32) size.height,

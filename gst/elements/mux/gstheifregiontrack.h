@@ -9,8 +9,8 @@
 typedef struct _GstHeifRegionTrack GstHeifRegionTrack;
 
 /* The track has the times of @frames, and is added with its first region. */
-GstHeifRegionTrack *gst_heif_region_track_new (GstHeifDraft *draft,
-    const HeifTrack *frames, GstHeifKeepFunc keep, gpointer data);
+GstHeifRegionTrack *gst_heif_region_track_new (
+    GstHeifDraft *draft, const HeifTrack *frames);
 void gst_heif_region_track_free (GstHeifRegionTrack *self);
 
 /* Takes the regions out of @annotations, and gives them one space, identifiers

@@ -110,8 +110,8 @@ add_font_track (
         heif_track_add_entry (self->fonts, heif_fourcc ("fnt1"))->boxes,
         heif_fntc_new (font));
     if (!buffer ||
-        !recorder->keep (
-            recorder->keep_data, self->fonts, buffer, &offset, error) ||
+        !self->draft->keep (
+            self->draft->keep_data, self->fonts, buffer, &offset, error) ||
         !heif_track_append (self->draft->file, self->fonts, offset,
             (guint32) g_bytes_get_size (data), i + 1 == fonts->len, 0, i + 1,
             TRUE, error))
@@ -255,8 +255,7 @@ awaits_pictures (const GstHeifDraft *draft)
 }
 
 static void
-begin (
-    GstHeifDraft *draft, GstHeifFeed *feed, GstHeifKeepFunc keep, gpointer data)
+begin (GstHeifDraft *draft, GstHeifFeed *feed)
 {
   g_autoptr (GPtrArray) masters = gst_heif_draft_masters_of (draft, feed, NULL);
   const GstHeifFeed *master = masters ? masters->pdata[0] : NULL;
@@ -278,13 +277,12 @@ begin (
     gst_heif_cues_collect (
         &feed->cues, first->start, NULL, feed->cover_annotations);
   feed->texts = text_recorder_new (draft, feed, master);
-  feed->recorder = gst_heif_recorder_new (draft, feed, keep, data);
+  feed->recorder = gst_heif_recorder_new (draft, feed);
 }
 
 gboolean
-gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
-    GstHeifTextsStage stage, GstHeifKeepFunc keep, gpointer data,
-    GError **error)
+gst_heif_record_texts (
+    GstHeifDraft *draft, gint64 time, GstHeifTextsStage stage, GError **error)
 {
   for (guint i = 0; i < draft->feeds->len &&
        !(draft->settings.strip & HEIF_STRIP_ANNOTATIONS);
@@ -293,7 +291,7 @@ gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
 
     if (!feed->texts && gst_heif_feed_brings_texts (feed) &&
         feed->pad->origin.item == 0)
-      begin (draft, feed, keep, data);
+      begin (draft, feed);
     GstHeifTextRecorder *self = feed->texts;
     if (!self)
       continue;

@@ -15,9 +15,8 @@ typedef enum
 
 /* Records what shows before the running time @time; at the end, as far as the
  * frames reach. */
-gboolean gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
-    GstHeifTextsStage stage, GstHeifKeepFunc keep, gpointer data,
-    GError **error);
+gboolean gst_heif_record_texts (
+    GstHeifDraft *draft, gint64 time, GstHeifTextsStage stage, GError **error);
 
 /* Once the tracks have their headers. */
 void gst_heif_relate_text_tracks (GstHeifDraft *draft);

@@ -79,19 +79,14 @@ frame_as_shown (const GstHeifRecorder *recorder, HeifFile *frame,
       !heif_reframe_picture (frame, item,
           &(HeifReframe){
               .turn = gst_heif_tagged_turn (recorder->draft, master) },
-          done, error))
-    return FALSE;
-
-  g_autoptr (HeifPlan) plan =
-      heif_plan_new (frame, item, HEIF_PROBE_HEADERS, error);
-  if (!plan)
+          done, error) ||
+      !gst_heif_measure (frame, item, size, error))
     return FALSE;
 
   /* A mask stays whole, and its region moves. */
   HeifReframe edit = { recorder->track->is_mask ? (HeifRect){ 0 }
                                                 : settings->crop,
     gst_heif_turn_of (settings->direction), FALSE };
-  *size = heif_node_rect (plan->root);
   if (!heif_rect_is_empty (master_size) && !heif_rect_is_empty (edit.crop))
     edit.crop = heif_rect_scale (heif_rect_intersect (edit.crop, master_size),
         master_size.width, master_size.height, size->width, size->height);
@@ -410,10 +405,8 @@ gst_heif_describe_tracks (GstHeifDraft *draft, GError **error)
 
     if (i == 0)
       file->timescale = recorder->track->timescale;
-    if (!describe (recorder, &master_size, error)) {
-      g_prefix_error (error, "%s: ", recorder->feed->name);
-      return FALSE;
-    }
+    if (!describe (recorder, &master_size, error))
+      return gst_heif_feed_blame (recorder->feed, error);
     recorder->described = TRUE;
     add_edits (recorder, origin);
     longest = MAX (longest, recorder->track->duration);

@@ -138,8 +138,7 @@ start_recording (GstHeifWriter *writer, GstHeifFeed *feed, GError **error)
 {
   g_autoptr (GstSample) held = g_steal_pointer (&feed->held);
 
-  feed->recorder = gst_heif_recorder_new (
-      writer->draft, feed, gst_heif_emitter_keep, &writer->emitter);
+  feed->recorder = gst_heif_recorder_new (writer->draft, feed);
   return !held || gst_heif_recorder_add (feed->recorder, held, error);
 }
 
@@ -160,10 +159,8 @@ settle_held_frames (GstHeifWriter *writer, gboolean all_ended, GError **error)
     }
 
     g_autoptr (GstSample) held = g_steal_pointer (&feed->held);
-    if (!add_item (writer, feed, held, error)) {
-      g_prefix_error (error, "%s: ", feed->name);
-      return FALSE;
-    }
+    if (!add_item (writer, feed, held, error))
+      return gst_heif_feed_blame (feed, error);
   }
   return TRUE;
 }
@@ -173,8 +170,7 @@ record_texts (
     GstHeifWriter *writer, gint64 time, GstHeifTextsStage stage, GError **error)
 {
   return gst_heif_file_input_settle (writer->draft, error) &&
-      gst_heif_record_texts (writer->draft, time, stage, gst_heif_emitter_keep,
-          &writer->emitter, error);
+      gst_heif_record_texts (writer->draft, time, stage, error);
 }
 
 /* @at_key_frame is a feed whose next frame is one, or NULL. */
@@ -464,9 +460,7 @@ gst_heif_writer_add (GstHeifWriter *writer, GstHeifMuxPad *pad,
           gst_buffer_get_size (buffer) == 0) ||
       dispatch (writer, feed, buffer, error))
     return TRUE;
-  if (error && *error && !g_str_has_prefix ((*error)->message, feed->name))
-    g_prefix_error (error, "%s: ", feed->name);
-  return FALSE;
+  return gst_heif_feed_blame (feed, error);
 }
 
 gboolean
