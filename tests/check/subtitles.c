@@ -197,6 +197,39 @@ GST_START_TEST (ttml_passes_through)
 }
 GST_END_TEST
 
+GST_START_TEST (an_alignment_that_tx3g_loses_is_warned_of)
+{
+  const gchar *graph = VIDEO " ! heifmux name=m ! fakesink ";
+  const gchar *right = from_json (
+      quoted ("{'start':0,'duration':1,'text':'a','align':'right'}"));
+
+  assert_contains (
+      play ("%s %s ! m.", graph, right)->warnings->str, "text-format=wvtt");
+  clean_samples (play ("%s %s ! m.", graph,
+      from_json (
+          quoted ("{'start':0,'duration':1,'text':'a','align':'center'}"))));
+  assert_contains (
+      json_of (
+          written ("out.heics",
+              VIDEO
+              " ! heifmux name=m text_0::text-format=wvtt %s ! m.text_0 m.",
+              right),
+          "text_", ""),
+      quoted ("'align':'right'"));
+}
+GST_END_TEST
+
+GST_START_TEST (an_mp4_without_pictures_has_the_caps_of_one)
+{
+  assert_text (
+      caps_field (clean_samples (play ("%s ! heifmux track-type=video ! " OUT,
+                                     subtitles ()))
+                      ->pdata[0],
+          NULL),
+      "video/quicktime");
+}
+GST_END_TEST
+
 static Suite *
 subtitles_suite (void)
 {
@@ -211,6 +244,8 @@ subtitles_suite (void)
   tcase_add_test (group, subtitles_need_no_pictures);
   tcase_add_test (group, text_that_cannot_be_kept_is_warned_of);
   tcase_add_test (group, ttml_passes_through);
+  tcase_add_test (group, an_alignment_that_tx3g_loses_is_warned_of);
+  tcase_add_test (group, an_mp4_without_pictures_has_the_caps_of_one);
   return suite;
 }
 

@@ -72,11 +72,12 @@ media_type_of (const GstHeifDraft *draft)
     if (heif_track_is_visual (draft->file->tracks->pdata[i - 1]))
       track = draft->file->tracks->pdata[i - 1];
   }
+  if (draft->settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO &&
+      (track || draft->file->primary_id == 0))
+    return GST_HEIF_MP4_CAPS;
   if (!track)
     return heif_file_has_brand (draft->file, "avif") ? GST_HEIF_AVIF_CAPS
                                                      : GST_HEIF_STILL_CAPS;
-  if (draft->settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO)
-    return GST_HEIF_MP4_CAPS;
   return heif_is (
              ((const HeifSampleEntry *) track->entries->pdata[0])->type, "av01")
       ? GST_HEIF_AVIF_CAPS

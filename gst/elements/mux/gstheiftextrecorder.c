@@ -165,6 +165,11 @@ sample_at (GstHeifTextRecorder *self, gint64 time)
           "The track of %s has no room for font sizes, directions and "
           "transforms",
           self->feed->name);
+    if (!self->is_webvtt && text->align && !g_str_equal (text->align, "center"))
+      heif_warn (warnings,
+          "The 'tx3g' track of %s centres all its texts; text-format=wvtt "
+          "keeps their alignment",
+          self->feed->name);
   }
   return self->is_webvtt
       ? heif_wvtt_sample_write (shown->texts)
