@@ -441,6 +441,68 @@ GST_START_TEST (samples_pass_through_both_ends_without_a_copy)
 }
 GST_END_TEST
 
+static const gchar *
+many_subtitles (void)
+{
+  const gchar *srt = "";
+
+  for (guint i = 1; i <= 40; i++)
+    srt = text (
+        "%s%u\n00:00:%02u,000 --> 00:00:%02u,500\nText\n\n", srt, i, i, i);
+  return text ("filesrc location=%s ! subparse", save_text ("many.srt", srt));
+}
+
+GST_START_TEST (stripped_texts_do_not_pile_up)
+{
+  clean_samples (
+      play ("videotestsrc num-buffers=45 ! "
+            "video/x-raw,width=16,height=16,framerate=1/1 ! jpegenc ! "
+            "heifmux name=m strip=annotations limit-items=20 ! fakesink %s ! "
+            "m.text_0",
+          many_subtitles ()));
+}
+GST_END_TEST
+
+static void
+push_seconds (Run *run, GBytes *frame, guint from, guint to)
+{
+  for (guint i = from; i < to; i++) {
+    GstBuffer *buffer = gst_buffer_new_wrapped_bytes (frame);
+
+    GST_BUFFER_PTS (buffer) = i * GST_SECOND;
+    gst_app_src_push_buffer (GST_APP_SRC (element (run, "in")), buffer);
+  }
+}
+
+GST_START_TEST (a_pad_that_comes_after_the_headers_is_warned_of)
+{
+  GBytes *frame =
+      encode_numbered ("jpeg", "yuvj420p", 64, 64, 0, 1, 1)->frames[0].data;
+  const gchar *pad = __i__ ? "meta_0" : "text_0";
+  Run *run =
+      prepare ("appsrc name=in format=time "
+               "caps=image/jpeg,width=64,height=64,framerate=1/1 ! "
+               "heifmux name=m fragment-duration=1000 limit-items=20 ! " OUT);
+  GstElement *late = gst_parse_bin_from_description (__i__
+          ? text ("filesrc location=%s ! capsfilter "
+                  "caps=meta/x-heif-metadata,item-type=abcd",
+                save_text ("note", "note"))
+          : many_subtitles (),
+      TRUE, NULL);
+
+  gst_element_set_state (run->pipeline, GST_STATE_PAUSED);
+  push_seconds (run, frame, 0, 2);
+  preroll (run);
+  gst_bin_add (GST_BIN (run->pipeline), late);
+  fail_unless (gst_element_link_pads (late, NULL, element (run, "m"), pad));
+  push_seconds (run, frame, 2, 45);
+  gst_app_src_end_of_stream (GST_APP_SRC (element (run, "in")));
+  finish (run);
+  fail_if (run->error != NULL, "%s", run->error);
+  assert_contains (run->warnings->str, text ("%s is left out", pad));
+}
+GST_END_TEST
+
 static Suite *
 recording_suite (void)
 {
@@ -465,6 +527,9 @@ recording_suite (void)
       group, a_full_disk_ends_a_recording_with_its_cause, 0, 2);
   tcase_add_test (group, samples_pass_through_both_ends_without_a_copy);
   tcase_add_test (group, a_demuxer_without_a_picture_is_not_awaited_for_ever);
+  tcase_add_test (group, stripped_texts_do_not_pile_up);
+  tcase_add_loop_test (
+      group, a_pad_that_comes_after_the_headers_is_warned_of, 0, 2);
   return suite;
 }
 

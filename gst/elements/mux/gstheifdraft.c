@@ -218,6 +218,16 @@ gst_heif_feed_belongs_to (const GstHeifDraft *draft, const GstHeifFeed *feed,
                : master == gst_heif_draft_main_feed (draft);
 }
 
+gboolean
+gst_heif_feed_brings_regions_of (const GstHeifDraft *draft,
+    const GstHeifFeed *feed, const GstHeifFeed *frames)
+{
+  return frames->recorder && gst_heif_feed_is_visual (frames) &&
+      !gst_heif_feed_serves (frames) && gst_heif_feed_annotates (feed) &&
+      !gst_heif_feed_brings_texts (feed) && feed->pad->origin.item == 0 &&
+      gst_heif_feed_belongs_to (draft, feed, frames);
+}
+
 HeifRect
 gst_heif_feed_frame_size (const GstHeifFeed *feed, const GstCaps *caps)
 {
@@ -233,6 +243,30 @@ gst_heif_feed_frame_size (const GstHeifFeed *feed, const GstCaps *caps)
   return (HeifRect){ 0, 0,
     settings->width ? MIN ((gint64) settings->width, width) : width,
     settings->height ? MIN ((gint64) settings->height, height) : height };
+}
+
+gboolean
+gst_heif_feed_has_ended (const GstHeifDraft *draft, const GstHeifFeed *feed)
+{
+  return gst_aggregator_pad_is_eos (&feed->pad->parent) ||
+      !gst_object_has_as_parent (
+          GST_OBJECT (feed->pad), GST_OBJECT (draft->element));
+}
+
+gboolean
+gst_heif_feed_is_too_late (const GstHeifDraft *draft, const GstHeifFeed *feed)
+{
+  if (!draft->file->fragmented || feed->recorder)
+    return FALSE;
+  for (guint i = 0; i < draft->feeds->len; i++) {
+    if (gst_heif_feed_brings_regions_of (draft, feed, draft->feeds->pdata[i]))
+      return FALSE;
+  }
+  heif_warn (draft->file->warnings,
+      "What comes on %s is left out: it comes after the headers of a "
+      "fragmented file",
+      feed->name);
+  return TRUE;
 }
 
 gboolean

@@ -138,9 +138,22 @@ GPtrArray *gst_heif_draft_masters_of (
 gboolean gst_heif_feed_belongs_to (const GstHeifDraft *draft,
     const GstHeifFeed *feed, const GstHeifFeed *master);
 
+/* Whether what @feed brings goes into the region track of @frames. */
+gboolean gst_heif_feed_brings_regions_of (const GstHeifDraft *draft,
+    const GstHeifFeed *feed, const GstHeifFeed *frames);
+
 /* Without its padding. Empty if @caps do not say, or the frames are tiles. */
 HeifRect gst_heif_feed_frame_size (
     const GstHeifFeed *feed, const GstCaps *caps);
+
+/* Whether its pad has had the end of its stream, or has been released. */
+gboolean gst_heif_feed_has_ended (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
+
+/* Whether a fragmented file has its headers, and no track in them for what
+ * @feed brings. It then warns of the loss. */
+gboolean gst_heif_feed_is_too_late (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
 
 /* Puts the name of @feed before @error, unless it is there. Gives FALSE. */
 gboolean gst_heif_feed_blame (const GstHeifFeed *feed, GError **error);

@@ -105,8 +105,11 @@ gst_heif_file_input_settle (GstHeifDraft *draft, GError **error)
   for (guint i = 0; i < draft->feeds->len; i++) {
     GstHeifFeed *feed = draft->feeds->pdata[i];
 
-    if (feed->document && gst_aggregator_pad_is_eos (&feed->pad->parent) &&
-        !finish_file (draft, feed, error))
+    if (!feed->document || !gst_heif_feed_has_ended (draft, feed))
+      continue;
+    if (gst_heif_feed_is_too_late (draft, feed))
+      g_clear_pointer (&feed->document, g_byte_array_unref);
+    else if (!finish_file (draft, feed, error))
       return FALSE;
   }
   return TRUE;

@@ -76,14 +76,6 @@ gst_heif_region_recorder_horizon (const GstHeifRegionRecorder *self)
   return self->horizon;
 }
 
-static gboolean
-takes_from (const GstHeifRegionRecorder *self, const GstHeifFeed *feed)
-{
-  return gst_heif_feed_annotates (feed) && !gst_heif_feed_brings_texts (feed) &&
-      feed->pad->origin.item == 0 &&
-      gst_heif_feed_belongs_to (self->draft, feed, self->feed);
-}
-
 static HeifRect
 turned (HeifRect size, HeifTurn turn)
 {
@@ -105,7 +97,7 @@ add_streamed (GstHeifRegionRecorder *self, const Frame *frame,
       gst_heif_add_region_of_mask_pad (feed,
           turned (frame->size, gst_heif_tagged_turn (self->draft, self->feed)),
           annotations);
-    if (!takes_from (self, feed))
+    if (!gst_heif_feed_brings_regions_of (self->draft, feed, self->feed))
       continue;
     gst_heif_cues_collect (&feed->cues, frame->time, NULL, annotations);
     if (!self->has_begun)
@@ -357,7 +349,7 @@ expects_regions (const GstHeifRegionRecorder *self)
        draft->settings.fragment_duration > 0 && i < draft->feeds->len; i++) {
     const GstHeifFeed *feed = draft->feeds->pdata[i];
 
-    expects |= takes_from (self, feed);
+    expects |= gst_heif_feed_brings_regions_of (self->draft, feed, self->feed);
   }
   return expects && !(draft->settings.strip & HEIF_STRIP_ANNOTATIONS);
 }

@@ -273,7 +273,7 @@ begin (GstHeifDraft *draft, GstHeifFeed *feed)
   if (draft->file->fragmented ||
       (!first &&
           (draft->settings.fragment_duration == 0 ||
-              gst_aggregator_pad_is_eos (&feed->pad->parent)) &&
+              gst_heif_feed_has_ended (draft, feed)) &&
           !gst_aggregator_pad_has_buffer (&feed->pad->parent)))
     return;
   /* A text without a time is also that of the cover. */

@@ -152,7 +152,7 @@ settle_held_frames (GstHeifWriter *writer, gboolean all_ended, GError **error)
 
     if (!feed->held)
       continue;
-    if (!all_ended && !gst_aggregator_pad_is_eos (&feed->pad->parent)) {
+    if (!all_ended && !gst_heif_feed_has_ended (writer->draft, feed)) {
       if (!start_recording (writer, feed, error))
         return FALSE;
       continue;
@@ -303,9 +303,13 @@ add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
           (count == 0 ||
               ((const GstHeifCue *) feed->cues.queue.tail->data)->shown)) &&
       main && main->recorder &&
-      (main->complete || gst_aggregator_pad_is_eos (&main->pad->parent)) &&
+      (main->complete || gst_heif_feed_has_ended (draft, main)) &&
       gst_heif_decode_time (segment, buffer) >
           gst_heif_recorder_horizon (main->recorder))
+    return TRUE;
+  /* No track would ever take these out of the queue. */
+  if ((draft->settings.strip & HEIF_STRIP_ANNOTATIONS) ||
+      gst_heif_feed_is_too_late (draft, feed))
     return TRUE;
   if (!heif_limits_check (&draft->settings.limits, HEIF_LIMIT_ITEMS, count,
           "number of annotations that wait for their picture", error))
@@ -409,14 +413,10 @@ dispatch (
     gst_segment_init (&segment, GST_FORMAT_TIME);
   if (gst_heif_feed_annotates (feed))
     return add_annotation (writer, feed, buffer, &segment, error);
-  if (writer->has_headers && !feed->recorder && !feed->complete &&
-      !comes_with_another (writer->draft, &feed->pad->origin)) {
-    heif_warn (writer->draft->file->warnings,
-        "What comes on %s is left out: it comes after the headers of a "
-        "fragmented file",
-        feed->name);
+  if (!feed->complete &&
+      !comes_with_another (writer->draft, &feed->pad->origin) &&
+      gst_heif_feed_is_too_late (writer->draft, feed))
     return TRUE;
-  }
 
   if (feed->kind == GST_HEIF_FEED_META &&
       !gst_structure_has_field (
