@@ -256,6 +256,22 @@ GST_START_TEST (a_sequence_is_turned_and_cropped_with_its_cover)
 }
 GST_END_TEST
 
+GST_START_TEST (a_thumbnail_track_is_cropped_like_its_own_sequence)
+{
+  const gchar *path = written ("out",
+      "%s ! jpegenc ! m.video_0 %s ! jpegenc ! m.video_1 %s ! jpegenc ! "
+      "m.video_2 "
+      "heifmux name=m crop=0,0,32,32 video_2::role=thumbnail "
+      "video_2::of=video_1",
+      numbered_frames (2, 128, 128), numbered_frames (2, 64, 64),
+      numbered_frames (2, 32, 32));
+  const Run *run = play (
+      "filesrc location=%s ! heifdemux select=track:3 ! heifdec ! " OUT, path);
+
+  assert_text (caps_field (clean_samples (run)->pdata[0], "width"), "16");
+}
+GST_END_TEST
+
 static Suite *
 editing_suite (void)
 {
@@ -271,6 +287,7 @@ editing_suite (void)
   tcase_add_loop_test (group, each_kind_of_side_item_can_be_left_out, 0, 4);
   tcase_add_test (group, tags_that_are_set_join_the_metadata_that_is_there);
   tcase_add_test (group, a_sequence_is_turned_and_cropped_with_its_cover);
+  tcase_add_test (group, a_thumbnail_track_is_cropped_like_its_own_sequence);
   return suite;
 }
 

@@ -28,6 +28,7 @@ struct _GstHeifRecorder
   guint32 frame_item; /* which item of a frame it records */
   GPtrArray *frames; /* HeifFile, for each visual sample entry */
   HeifFile *first_frame;
+  HeifRect size; /* as first shown, before the muxer's own edit */
   HeifDigests *digests; /* may be NULL */
   GstCaps *caps;
   GstSegment segment;

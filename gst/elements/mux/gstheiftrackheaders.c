@@ -181,14 +181,12 @@ auxiliary_kind (const GstHeifRecorder *recorder)
 
 static gboolean
 describe_visual (GstHeifRecorder *recorder, const GstHeifFeed *master,
-    HeifRect *master_size, GError **error)
+    HeifRect master_size, GError **error)
 {
   HeifTrack *track = recorder->track;
   HeifAuxiliary kind = auxiliary_kind (recorder);
   gboolean is_video =
       recorder->draft->settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO;
-  gboolean serves = heif_references_have (track->references, "auxl") ||
-      heif_references_have (track->references, "thmb");
 
   track->handler = heif_fourcc (kind != HEIF_AUXILIARY_NONE ? "auxv"
           : is_video                                        ? "vide"
@@ -197,13 +195,11 @@ describe_visual (GstHeifRecorder *recorder, const GstHeifFeed *master,
     HeifRect size;
 
     if (!frame_as_shown (recorder, recorder->frames->pdata[i], master,
-            serves && recorder->frame_item == HEIF_FRAME_ITEM ? *master_size
-                                                              : (HeifRect){ 0 },
-            &size, error) ||
+            master_size, &size, error) ||
         !fill_entry (recorder, i, kind, error))
       return FALSE;
-    if (heif_rect_is_empty (*master_size))
-      *master_size = size;
+    if (i == 0)
+      recorder->size = size;
   }
   if (!recorder->alpha)
     return TRUE;
@@ -244,13 +240,19 @@ set_language (const GstHeifRecorder *recorder)
     track->language_tag = g_strdup (tag);
 }
 
+static const GstHeifFeed *
+master_or_self (const GstHeifRecorder *recorder, GError **error)
+{
+  return gst_heif_feed_serves (recorder->feed)
+      ? gst_heif_draft_master_of (recorder->draft, recorder->feed, error)
+      : recorder->feed;
+}
+
 static gboolean
-describe (GstHeifRecorder *recorder, HeifRect *master_size, GError **error)
+relate (const GstHeifRecorder *recorder, GError **error)
 {
   const GstHeifFeed *feed = recorder->feed;
-  const GstHeifFeed *master = gst_heif_feed_serves (feed)
-      ? gst_heif_draft_master_of (recorder->draft, feed, error)
-      : feed;
+  const GstHeifFeed *master = master_or_self (recorder, error);
   HeifTrack *track = recorder->track;
 
   if (!master)
@@ -280,8 +282,50 @@ describe (GstHeifRecorder *recorder, HeifRect *master_size, GError **error)
   if (feed->settings.role == GST_HEIF_ROLE_ALPHA &&
       feed->settings.premultiplied)
     refer (master->recorder->track, "prem", track->id);
-  return !gst_heif_feed_is_visual (feed) ||
-      describe_visual (recorder, master, master_size, error);
+  return TRUE;
+}
+
+static const GstHeifRecorder *
+find_served (const GPtrArray *recorders, const GstHeifRecorder *recorder)
+{
+  const GArray *references = recorder->track->references;
+
+  for (guint i = 0; i < recorders->len; i++) {
+    const GstHeifRecorder *other = recorders->pdata[i];
+
+    if (heif_references_include (references, "auxl", other->track->id) ||
+        heif_references_include (references, "thmb", other->track->id))
+      return other;
+  }
+  return NULL;
+}
+
+/* The sequence that the muxer's crop is meant for. A thumbnail may have alpha
+ * of its own, and a source's references may go round. */
+static const GstHeifRecorder *
+find_whole (const GPtrArray *recorders, const GstHeifRecorder *recorder)
+{
+  for (guint i = 0; i < recorders->len && find_served (recorders, recorder);
+       i++)
+    recorder = find_served (recorders, recorder);
+  return recorder;
+}
+
+/* A sequence is measured before what serves it is cropped in proportion. */
+static gboolean
+describe_visuals (const GPtrArray *recorders, gboolean serving, GError **error)
+{
+  for (guint i = 0; i < recorders->len; i++) {
+    GstHeifRecorder *recorder = recorders->pdata[i];
+    const GstHeifRecorder *whole = find_whole (recorders, recorder);
+
+    if (gst_heif_feed_is_visual (recorder->feed) &&
+        (whole != recorder) == serving &&
+        !describe_visual (recorder, master_or_self (recorder, NULL),
+            serving ? whole->size : (HeifRect){ 0 }, error))
+      return gst_heif_feed_blame (recorder->feed, error);
+  }
+  return TRUE;
 }
 
 static void
@@ -396,7 +440,6 @@ gst_heif_describe_tracks (GstHeifDraft *draft, GError **error)
 {
   g_autoptr (GPtrArray) recorders = list_recorders (draft);
   HeifFile *file = draft->file;
-  HeifRect master_size = { 0 };
   gint64 origin = find_origin (recorders);
   guint64 longest = 0;
 
@@ -405,12 +448,15 @@ gst_heif_describe_tracks (GstHeifDraft *draft, GError **error)
 
     if (i == 0)
       file->timescale = recorder->track->timescale;
-    if (!describe (recorder, &master_size, error))
+    if (!relate (recorder, error))
       return gst_heif_feed_blame (recorder->feed, error);
     recorder->described = TRUE;
     add_edits (recorder, origin);
     longest = MAX (longest, recorder->track->duration);
   }
+  if (!describe_visuals (recorders, FALSE, error) ||
+      !describe_visuals (recorders, TRUE, error))
+    return FALSE;
   for (guint i = 0; i < recorders->len; i++)
     add_loop (recorders->pdata[i], longest);
   for (guint i = 0; i < file->tracks->len; i++)
