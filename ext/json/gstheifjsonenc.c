@@ -31,16 +31,29 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
     "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS (JSON_LINES_CAPS));
 
-static GstClockTime
-stream_time_of (const GstSegment *segment, GstBuffer *buffer)
+/* Gives @record the stream time of the part of @buffer that is in @segment.
+ * FALSE if there is none. An open end stays open. */
+static gboolean
+set_times (
+    GstHeifJsonRecord *record, const GstSegment *segment, GstBuffer *buffer)
 {
-  GstClockTime time =
-      segment->format == GST_FORMAT_TIME && GST_BUFFER_PTS_IS_VALID (buffer)
-      ? gst_segment_to_stream_time (segment, GST_FORMAT_TIME,
-            MAX (GST_BUFFER_PTS (buffer), segment->start))
-      : 0;
+  gboolean open = !GST_BUFFER_DURATION_IS_VALID (buffer);
+  guint64 start = GST_BUFFER_PTS (buffer);
+  guint64 end =
+      open ? GST_CLOCK_TIME_NONE : start + GST_BUFFER_DURATION (buffer);
 
-  return GST_CLOCK_TIME_IS_VALID (time) ? time : GST_BUFFER_PTS (buffer);
+  record->duration = GST_BUFFER_DURATION (buffer);
+  if (segment->format != GST_FORMAT_TIME || !GST_BUFFER_PTS_IS_VALID (buffer))
+    return TRUE;
+  if (!gst_segment_clip (segment, GST_FORMAT_TIME, start, end, &start, &end))
+    return FALSE;
+
+  GstClockTime time =
+      gst_segment_to_stream_time (segment, GST_FORMAT_TIME, start);
+  record->start = GST_CLOCK_TIME_IS_VALID (time) ? time : start;
+  if (!open)
+    record->duration = end - start;
+  return TRUE;
 }
 
 static GstFlowReturn
@@ -49,13 +62,15 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *taken)
   GstHeifJsonEnc *self = GST_HEIF_JSON_ENC (parent);
   g_autoptr (GstBuffer) buffer = taken;
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-  g_auto (GstHeifJsonRecord) record = { stream_time_of (&self->segment, buffer),
-    GST_BUFFER_DURATION (buffer), heif_annotations_new () };
+  g_auto (GstHeifJsonRecord) record = { .annotations =
+                                            heif_annotations_new () };
   g_autoptr (GError) error = NULL;
   gboolean as_decoded = FALSE;
 
   if (!caps)
     return GST_FLOW_NOT_NEGOTIATED;
+  if (!set_times (&record, &self->segment, buffer))
+    return GST_FLOW_OK;
   if (!gst_heif_annotations_add_stream_buffer (
           record.annotations, caps, buffer, &as_decoded, &error))
     gst_heif_post_warning (

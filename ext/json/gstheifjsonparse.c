@@ -168,11 +168,15 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstHeifJsonParse *self = GST_HEIF_JSON_PARSE (parent);
   GstEventType type = GST_EVENT_TYPE (event);
 
+  /* A gap needs caps and a segment, and only a record tells the caps. */
   if (type == GST_EVENT_CAPS || type == GST_EVENT_SEGMENT ||
-      type == GST_EVENT_TAG || (type == GST_EVENT_EOS && !finish (self))) {
+      type == GST_EVENT_TAG || (type == GST_EVENT_GAP && !self->caps) ||
+      (type == GST_EVENT_EOS && !finish (self))) {
     gst_event_unref (event);
     return TRUE;
   }
+  if (type == GST_EVENT_GAP)
+    ensure_segment (self);
   if (type == GST_EVENT_FLUSH_STOP)
     rewind_input (self);
   if (type == GST_EVENT_STREAM_START) {
@@ -200,9 +204,12 @@ seek (GstHeifJsonParse *self, GstEvent *event)
     return FALSE;
 
   GST_OBJECT_LOCK (self);
+  GstSegment old_segment = self->segment;
+  guint32 old_seqnum = self->seqnum;
   gboolean valid = gst_segment_do_seek (&self->segment, rate, format, flags,
       start_type, (guint64) start, stop_type, (guint64) stop, NULL);
-  self->seqnum = gst_event_get_seqnum (event);
+  if (valid)
+    self->seqnum = gst_event_get_seqnum (event);
   GST_OBJECT_UNLOCK (self);
   if (!valid)
     return FALSE;
@@ -210,7 +217,14 @@ seek (GstHeifJsonParse *self, GstEvent *event)
   GstEvent *to_start = gst_event_new_seek (1, GST_FORMAT_BYTES,
       GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_NONE, -1);
   gst_event_set_seqnum (to_start, gst_event_get_seqnum (event));
-  return gst_pad_push_event (self->sinkpad, to_start);
+  if (gst_pad_push_event (self->sinkpad, to_start))
+    return TRUE;
+
+  GST_OBJECT_LOCK (self);
+  self->segment = old_segment;
+  self->seqnum = old_seqnum;
+  GST_OBJECT_UNLOCK (self);
+  return FALSE;
 }
 
 static gboolean

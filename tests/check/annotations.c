@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* From JSON into a file, and out again as streams and metas. */
 
+#include <gst/check/gstharness.h>
+
 #include "support/support.h"
 
 #define CAPTION                                                                  \
@@ -358,6 +360,79 @@ GST_START_TEST (the_muxer_waits_for_a_late_picture_but_not_for_none)
 }
 GST_END_TEST
 
+GST_START_TEST (a_text_file_ends_when_its_pad_is_released)
+{
+  Run *run = prepare (GRAY " num-buffers=1 ! jpegenc ! heifmux name=m ! " OUT);
+  g_autoptr (GstPad) pad =
+      gst_element_request_pad_simple (element (run, "m"), "text_0");
+  g_autoptr (GstQuery) drain = gst_query_new_drain ();
+  GstSegment segment;
+
+  gst_element_set_state (run->pipeline, GST_STATE_PLAYING);
+  gst_segment_init (&segment, GST_FORMAT_BYTES);
+  gst_pad_send_event (pad, gst_event_new_stream_start ("text"));
+  gst_pad_send_event (pad, gst_event_new_segment (&segment));
+  gst_pad_chain (pad, gst_buffer_new_memdup ("Low tide", 8));
+  gst_pad_query (pad, drain);
+  gst_element_release_request_pad (element (run, "m"), pad);
+  fail_unless (find_bytes (bytes_of_sample (only_sample (finish (run))),
+                   bytes_of ("Low tide", 8)) > 0);
+}
+GST_END_TEST
+
+#define TIMED                                          \
+  "{\"start\": 0, \"duration\": 1, \"text\": \"a\"}\n" \
+  "{\"start\": 1, \"duration\": 2, \"text\": \"b\"}\n" \
+  "{\"start\": 3, \"duration\": 2, \"text\": \"c\"}\n" \
+  "{\"start\": 5, \"duration\": 1, \"text\": \"d\"}\n"
+
+GST_START_TEST (json_is_cut_to_the_segment)
+{
+  Run *run = prepare ("%s ! heifjsonenc ! " OUT, json_source (TIMED));
+
+  preroll (run);
+  fail_unless (gst_element_seek (run->pipeline, 1, GST_FORMAT_TIME,
+      GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, 2 * GST_SECOND, GST_SEEK_TYPE_SET,
+      4 * GST_SECOND));
+  assert_text (joined_text (finish (run)),
+      quoted ("{'start':2.0,'duration':1.0,'text':'b','type':'text/plain'}\n"
+              "{'start':3.0,'duration':1.0,'text':'c','type':'text/plain'}\n"));
+}
+GST_END_TEST
+
+GST_START_TEST (a_seek_that_json_input_refuses_changes_nothing)
+{
+  Run *run = prepare ("appsrc name=in ! heifjsonparse name=p ! " OUT);
+
+  gst_element_set_state (run->pipeline, GST_STATE_PLAYING);
+  fail_if (gst_pad_send_event (element (run, "p")->srcpads->data,
+      gst_event_new_seek (1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+          GST_SEEK_TYPE_SET, 4 * GST_SECOND, GST_SEEK_TYPE_NONE, -1)));
+  feed (run, bytes_of (TIMED, strlen (TIMED)), 1000);
+  gst_app_src_end_of_stream (GST_APP_SRC (element (run, "in")));
+  assert_text (joined_text (finish (run)), "abcd");
+}
+GST_END_TEST
+
+GST_START_TEST (json_input_may_begin_with_a_gap)
+{
+  GstHarness *harness = keep (
+      gst_harness_new ("heifjsonparse"), (GDestroyNotify) gst_harness_teardown);
+  GString *order = g_string_new (NULL);
+
+  gst_harness_set_src_caps_str (harness, "application/x-ndjson");
+  gst_harness_push_event (harness, gst_event_new_gap (0, GST_SECOND));
+  gst_harness_push (harness, gst_buffer_new_memdup (TIMED, strlen (TIMED)));
+  gst_harness_push_event (
+      harness, gst_event_new_gap (6 * GST_SECOND, GST_SECOND));
+  for (GstEvent *event = NULL; (event = gst_harness_try_pull_event (harness));
+       gst_event_unref (event))
+    g_string_append_printf (order, "%s ", GST_EVENT_TYPE_NAME (event));
+  assert_text (keep (g_string_free (order, FALSE), g_free),
+      "stream-start caps segment gap ");
+}
+GST_END_TEST
+
 static Suite *
 annotations_suite (void)
 {
@@ -375,6 +450,10 @@ annotations_suite (void)
   tcase_add_test (group, json_reads_alike_however_it_is_saved);
   tcase_add_test (group, json_errors_name_the_line_and_the_field);
   tcase_add_test (group, the_muxer_waits_for_a_late_picture_but_not_for_none);
+  tcase_add_test (group, a_text_file_ends_when_its_pad_is_released);
+  tcase_add_test (group, json_is_cut_to_the_segment);
+  tcase_add_test (group, a_seek_that_json_input_refuses_changes_nothing);
+  tcase_add_test (group, json_input_may_begin_with_a_gap);
   return suite;
 }
 
