@@ -93,10 +93,17 @@ typedef struct
   GstClockTime end; /* of metadata */
 } GstHeifShowing;
 
+/* Keeps the bytes of the sample that is about to be added to @track, and gives
+ * their offset. */
+typedef gboolean (*GstHeifKeepFunc) (gpointer data, HeifTrack *track,
+    GstBuffer *buffer, guint64 *offset, GError **error);
+
 typedef struct
 {
   GstAggregator *element;
   GstHeifMuxSettings settings;
+  GstHeifKeepFunc keep; /* the emitter's */
+  gpointer keep_data;
   HeifFile *file;
   GstHeifStore item_store; /* the file's source */
   GPtrArray *feeds; /* sorted by kind and number */
@@ -131,9 +138,29 @@ GPtrArray *gst_heif_draft_masters_of (
 gboolean gst_heif_feed_belongs_to (const GstHeifDraft *draft,
     const GstHeifFeed *feed, const GstHeifFeed *master);
 
+/* Whether what @feed brings goes into the region track of @frames. */
+gboolean gst_heif_feed_brings_regions_of (const GstHeifDraft *draft,
+    const GstHeifFeed *feed, const GstHeifFeed *frames);
+
 /* Without its padding. Empty if @caps do not say, or the frames are tiles. */
 HeifRect gst_heif_feed_frame_size (
     const GstHeifFeed *feed, const GstCaps *caps);
+
+/* Whether its pad has had the end of its stream, or has been released. */
+gboolean gst_heif_feed_has_ended (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
+
+/* Whether a fragmented file has its headers, and no track in them for what
+ * @feed brings. It then warns of the loss. */
+gboolean gst_heif_feed_is_too_late (
+    const GstHeifDraft *draft, const GstHeifFeed *feed);
+
+/* Puts the name of @feed before @error, unless it is there. Gives FALSE. */
+gboolean gst_heif_feed_blame (const GstHeifFeed *feed, GError **error);
+
+/* The size at which @item is shown. */
+gboolean gst_heif_measure (
+    const HeifFile *file, const HeifItem *item, HeifRect *size, GError **error);
 
 HeifTrack *gst_heif_draft_add_track (GstHeifDraft *draft, guint32 wanted_id,
     const gchar *handler, guint32 timescale);

@@ -36,25 +36,6 @@ layout_clear (Layout *layout)
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Layout, layout_clear)
 
-void
-gst_heif_emitter_init (GstHeifEmitter *emitter, GstHeifDraft *draft)
-{
-  *emitter = (GstHeifEmitter){ .draft = draft,
-    .first_samples = g_hash_table_new_full (
-        NULL, NULL, NULL, (GDestroyNotify) g_bytes_unref),
-    .fragment = g_hash_table_new_full (
-        NULL, NULL, NULL, (GDestroyNotify) gst_mini_object_unref) };
-  gst_heif_store_init (&emitter->spool);
-}
-
-void
-gst_heif_emitter_clear (GstHeifEmitter *emitter)
-{
-  gst_heif_store_clear (&emitter->spool);
-  g_hash_table_unref (emitter->first_samples);
-  g_hash_table_unref (emitter->fragment);
-}
-
 static void
 seek_output (const GstHeifEmitter *emitter, guint64 offset)
 {
@@ -91,11 +72,12 @@ media_type_of (const GstHeifDraft *draft)
     if (heif_track_is_visual (draft->file->tracks->pdata[i - 1]))
       track = draft->file->tracks->pdata[i - 1];
   }
+  if (draft->settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO &&
+      (track || draft->file->primary_id == 0))
+    return GST_HEIF_MP4_CAPS;
   if (!track)
     return heif_file_has_brand (draft->file, "avif") ? GST_HEIF_AVIF_CAPS
                                                      : GST_HEIF_STILL_CAPS;
-  if (draft->settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO)
-    return GST_HEIF_MP4_CAPS;
   return heif_is (
              ((const HeifSampleEntry *) track->entries->pdata[0])->type, "av01")
       ? GST_HEIF_AVIF_CAPS
@@ -154,8 +136,8 @@ push_start (GstHeifEmitter *emitter, gboolean final, guint64 data_size)
   return push_array (emitter, start, 0);
 }
 
-gboolean
-gst_heif_emitter_keep (gpointer data, HeifTrack *track, GstBuffer *buffer,
+static gboolean
+keep_sample (gpointer data, HeifTrack *track, GstBuffer *buffer,
     guint64 *offset, GError **error)
 {
   GstHeifEmitter *emitter = data;
@@ -189,6 +171,27 @@ gst_heif_emitter_keep (gpointer data, HeifTrack *track, GstBuffer *buffer,
 
   g_autoptr (GBytes) bytes = gst_heif_bytes_of_buffer (buffer);
   return gst_heif_store_append (&emitter->spool, bytes, error);
+}
+
+void
+gst_heif_emitter_init (GstHeifEmitter *emitter, GstHeifDraft *draft)
+{
+  *emitter = (GstHeifEmitter){ .draft = draft,
+    .first_samples = g_hash_table_new_full (
+        NULL, NULL, NULL, (GDestroyNotify) g_bytes_unref),
+    .fragment = g_hash_table_new_full (
+        NULL, NULL, NULL, (GDestroyNotify) gst_mini_object_unref) };
+  gst_heif_store_init (&emitter->spool);
+  draft->keep = keep_sample;
+  draft->keep_data = emitter;
+}
+
+void
+gst_heif_emitter_clear (GstHeifEmitter *emitter)
+{
+  gst_heif_store_clear (&emitter->spool);
+  g_hash_table_unref (emitter->first_samples);
+  g_hash_table_unref (emitter->fragment);
 }
 
 static const HeifTrack *

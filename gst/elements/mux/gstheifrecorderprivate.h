@@ -21,8 +21,6 @@ struct _GstHeifRecorder
 {
   GstHeifDraft *draft;
   GstHeifFeed *feed;
-  GstHeifKeepFunc keep;
-  gpointer keep_data;
 
   HeifTrack *track; /* the draft's, from the first sample on */
   GstHeifRecorder *alpha; /* for planes that come in a meta */
@@ -30,6 +28,7 @@ struct _GstHeifRecorder
   guint32 frame_item; /* which item of a frame it records */
   GPtrArray *frames; /* HeifFile, for each visual sample entry */
   HeifFile *first_frame;
+  HeifRect size; /* as first shown, before the muxer's own edit */
   HeifDigests *digests; /* may be NULL */
   GstCaps *caps;
   GstSegment segment;

@@ -45,13 +45,13 @@ clear_frame (gpointer frame)
 }
 
 GstHeifRegionRecorder *
-gst_heif_region_recorder_new (GstHeifDraft *draft, GstHeifFeed *feed,
-    const HeifTrack *frames, GstHeifKeepFunc keep, gpointer data)
+gst_heif_region_recorder_new (
+    GstHeifDraft *draft, GstHeifFeed *feed, const HeifTrack *frames)
 {
   GstHeifRegionRecorder *self = g_new (GstHeifRegionRecorder, 1);
 
   *self = (GstHeifRegionRecorder){ draft, feed, frames,
-    gst_heif_region_track_new (draft, frames, keep, data),
+    gst_heif_region_track_new (draft, frames),
     g_array_new (FALSE, FALSE, sizeof (Frame)), G_MININT64, .is_idle = TRUE,
     .batch = heif_region_frames_new (),
     .evolving = g_hash_table_new (NULL, NULL) };
@@ -76,14 +76,6 @@ gst_heif_region_recorder_horizon (const GstHeifRegionRecorder *self)
   return self->horizon;
 }
 
-static gboolean
-takes_from (const GstHeifRegionRecorder *self, const GstHeifFeed *feed)
-{
-  return gst_heif_feed_annotates (feed) && !gst_heif_feed_brings_texts (feed) &&
-      feed->pad->origin.item == 0 &&
-      gst_heif_feed_belongs_to (self->draft, feed, self->feed);
-}
-
 static HeifRect
 turned (HeifRect size, HeifTurn turn)
 {
@@ -105,7 +97,7 @@ add_streamed (GstHeifRegionRecorder *self, const Frame *frame,
       gst_heif_add_region_of_mask_pad (feed,
           turned (frame->size, gst_heif_tagged_turn (self->draft, self->feed)),
           annotations);
-    if (!takes_from (self, feed))
+    if (!gst_heif_feed_brings_regions_of (self->draft, feed, self->feed))
       continue;
     gst_heif_cues_collect (&feed->cues, frame->time, NULL, annotations);
     if (!self->has_begun)
@@ -357,7 +349,7 @@ expects_regions (const GstHeifRegionRecorder *self)
        draft->settings.fragment_duration > 0 && i < draft->feeds->len; i++) {
     const GstHeifFeed *feed = draft->feeds->pdata[i];
 
-    expects |= takes_from (self, feed);
+    expects |= gst_heif_feed_brings_regions_of (self->draft, feed, self->feed);
   }
   return expects && !(draft->settings.strip & HEIF_STRIP_ANNOTATIONS);
 }

@@ -110,8 +110,8 @@ add_font_track (
         heif_track_add_entry (self->fonts, heif_fourcc ("fnt1"))->boxes,
         heif_fntc_new (font));
     if (!buffer ||
-        !recorder->keep (
-            recorder->keep_data, self->fonts, buffer, &offset, error) ||
+        !self->draft->keep (
+            self->draft->keep_data, self->fonts, buffer, &offset, error) ||
         !heif_track_append (self->draft->file, self->fonts, offset,
             (guint32) g_bytes_get_size (data), i + 1 == fonts->len, 0, i + 1,
             TRUE, error))
@@ -164,6 +164,11 @@ sample_at (GstHeifTextRecorder *self, gint64 time)
       heif_warn (warnings,
           "The track of %s has no room for font sizes, directions and "
           "transforms",
+          self->feed->name);
+    if (!self->is_webvtt && text->align && !g_str_equal (text->align, "center"))
+      heif_warn (warnings,
+          "The 'tx3g' track of %s centres all its texts; text-format=wvtt "
+          "keeps their alignment",
           self->feed->name);
   }
   return self->is_webvtt
@@ -255,8 +260,7 @@ awaits_pictures (const GstHeifDraft *draft)
 }
 
 static void
-begin (
-    GstHeifDraft *draft, GstHeifFeed *feed, GstHeifKeepFunc keep, gpointer data)
+begin (GstHeifDraft *draft, GstHeifFeed *feed)
 {
   g_autoptr (GPtrArray) masters = gst_heif_draft_masters_of (draft, feed, NULL);
   const GstHeifFeed *master = masters ? masters->pdata[0] : NULL;
@@ -269,7 +273,7 @@ begin (
   if (draft->file->fragmented ||
       (!first &&
           (draft->settings.fragment_duration == 0 ||
-              gst_aggregator_pad_is_eos (&feed->pad->parent)) &&
+              gst_heif_feed_has_ended (draft, feed)) &&
           !gst_aggregator_pad_has_buffer (&feed->pad->parent)))
     return;
   /* A text without a time is also that of the cover. */
@@ -278,13 +282,12 @@ begin (
     gst_heif_cues_collect (
         &feed->cues, first->start, NULL, feed->cover_annotations);
   feed->texts = text_recorder_new (draft, feed, master);
-  feed->recorder = gst_heif_recorder_new (draft, feed, keep, data);
+  feed->recorder = gst_heif_recorder_new (draft, feed);
 }
 
 gboolean
-gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
-    GstHeifTextsStage stage, GstHeifKeepFunc keep, gpointer data,
-    GError **error)
+gst_heif_record_texts (
+    GstHeifDraft *draft, gint64 time, GstHeifTextsStage stage, GError **error)
 {
   for (guint i = 0; i < draft->feeds->len &&
        !(draft->settings.strip & HEIF_STRIP_ANNOTATIONS);
@@ -293,7 +296,7 @@ gst_heif_record_texts (GstHeifDraft *draft, gint64 time,
 
     if (!feed->texts && gst_heif_feed_brings_texts (feed) &&
         feed->pad->origin.item == 0)
-      begin (draft, feed, keep, data);
+      begin (draft, feed);
     GstHeifTextRecorder *self = feed->texts;
     if (!self)
       continue;
