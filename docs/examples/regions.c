@@ -5,6 +5,7 @@
 /* cc regions.c -o regions $(pkg-config --cflags --libs gstreamer-video-1.0) */
 
 #include <gst/video/video.h>
+#include <locale.h>
 
 static void
 print_regions (GstBuffer *frame)
@@ -73,6 +74,7 @@ main (int argc, char **argv)
 {
   g_autoptr (GError) error = NULL;
 
+  setlocale (LC_ALL, "");
   gst_init (&argc, &argv);
   if (argc != 3) {
     g_printerr ("usage: %s INPUT OUTPUT\n", argv[0]);

@@ -36,9 +36,7 @@ static GstStaticPadTemplate sink_template =
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
     GST_PAD_SRC, GST_PAD_ALWAYS,
     GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (
-        "{ I420, Y42B, Y444, Y41B, GBR, GRAY8, " GST_VIDEO_NE (
-            GBR_10) ", " GST_VIDEO_NE (GBR_12) ", " GST_HEIF_DEEP_PLANAR_FORMATS
-                                               " }")));
+        "{ " GST_HEIF_PLANAR_FORMATS ", " GST_HEIF_DEEP (GBR) "GBR, Y41B }")));
 
 static void
 release_picture (gpointer data)

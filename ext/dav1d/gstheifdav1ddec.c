@@ -29,10 +29,9 @@ static GstStaticPadTemplate sink_template =
         GST_STATIC_CAPS (
             "video/x-av1, stream-format = obu-stream, alignment = tu"));
 
-static GstStaticPadTemplate src_template =
-    GST_STATIC_PAD_TEMPLATE ("src", GST_PAD_SRC, GST_PAD_ALWAYS,
-        GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (
-            "{ I420, Y42B, Y444, GRAY8, " GST_HEIF_DEEP_PLANAR_FORMATS " }")));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
+    GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE ("{ " GST_HEIF_PLANAR_FORMATS " }")));
 
 static void
 release_picture (gpointer picture)

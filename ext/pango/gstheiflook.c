@@ -64,7 +64,7 @@ gst_heif_look_install (GObjectClass *klass)
         GST_HEIF_REGION_STYLE_OUTLINE, flags),
     [PROP_REGION_COLOR] = g_param_spec_uint ("region-color", "Region color",
         "Color of regions, or of the shade around a spotlight, as 0xAARRGGBB "
-        "(0: each gets its own, by its id or label)",
+        "or 0xRRGGBB (0: each gets its own, by its id or label)",
         0, G_MAXUINT32, 0, flags),
     [PROP_LINE_WIDTH] = g_param_spec_uint ("line-width", "Line width",
         "Width of outlines in pixels (0: to suit the size of the frame)", 0,
@@ -78,7 +78,8 @@ gst_heif_look_install (GObjectClass *klass)
         "fitting a text to its box",
         "Sans Bold", flags),
     [PROP_TEXT_COLOR] = g_param_spec_uint ("text-color", "Text color",
-        "Color of texts as 0xAARRGGBB", 0, G_MAXUINT32, 0xffffffff, flags),
+        "Color of texts as 0xAARRGGBB or 0xRRGGBB", 0, G_MAXUINT32, 0xffffffff,
+        flags),
     [PROP_LANGUAGE] = g_param_spec_string ("language", "Language",
         "Languages to prefer among alternative texts, as a comma-separated "
         "list of tags (unset: the file's first)",

@@ -36,6 +36,13 @@ gst_heif_patches_new (void)
       (GDestroyNotify) gst_mini_object_unref);
 }
 
+/* People write 0xRRGGBB, and no one wants a colour that cannot be seen. */
+static guint32
+visible (guint32 color)
+{
+  return color > 0 && color >> 24 == 0 ? color | 0xff000000 : color;
+}
+
 GstHeifPainter *
 gst_heif_painter_new (gint width, gint height, gdouble scale,
     const GstHeifLook *look, GPtrArray *warnings)
@@ -49,6 +56,8 @@ gst_heif_painter_new (gint width, gint height, gdouble scale,
         (GDestroyNotify) gst_heif_font_set_free),
     .lettered = heif_texts_new (), .lettering = gst_heif_patches_new (),
     .warnings = warnings };
+  painter->look.region_color = visible (look->region_color);
+  painter->look.text_color = visible (look->text_color);
   return painter;
 }
 

@@ -204,6 +204,9 @@ annotate (GstHeifRender *self, GstBuffer **buffer, GError **error)
 
   gboolean hides_all =
       request.needs_regions && (request.is_unknown || all->pending);
+  self->has_redacted |= request.needs_regions;
+  self->has_hidden |=
+      hides_all || (request.needs_regions && all->regions->len > 0);
   if (!hides_all && !(look.text && all->texts->len > 0) &&
       !(look.regions && all->regions->len > 0))
     return GST_FLOW_OK;
@@ -245,6 +248,17 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *taken)
       : flow;
 }
 
+/* Another demuxer or a filter may have dropped the regions on their way. */
+static void
+warn_if_nothing_was_hidden (GstHeifRender *self)
+{
+  if (self->has_redacted && !self->has_hidden)
+    gst_heif_post_warning (GST_ELEMENT (self),
+        "Nothing was hidden, since no frame came with a region; those of an "
+        "MP4 need heifdemux in place of decodebin");
+  self->has_redacted = self->has_hidden = FALSE;
+}
+
 static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
@@ -269,6 +283,7 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_STREAM_START:
     case GST_EVENT_EOS:
+      warn_if_nothing_was_hidden (self);
       self->knows_liveness = FALSE;
       gst_heif_sync_set_video_ended (
           &self->sync, GST_EVENT_TYPE (event) == GST_EVENT_EOS);
@@ -380,6 +395,7 @@ reset (GstHeifRender *self)
   g_clear_pointer (&self->painter, gst_heif_painter_free);
   g_ptr_array_set_size (self->warnings, 0);
   self->warnings_posted = 0;
+  self->has_redacted = self->has_hidden = FALSE;
 }
 
 static GstStateChangeReturn

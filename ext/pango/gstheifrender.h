@@ -22,6 +22,8 @@ typedef struct
   gboolean knows_liveness;
   gboolean is_live;
   GstClockTime upstream_latency;
+  gboolean has_redacted; /* some frame was to be redacted */
+  gboolean has_hidden; /* and one of them had something to hide */
   GstHeifPainter *painter;
   GPtrArray *warnings; /* each is posted once */
   guint warnings_posted;

@@ -49,9 +49,14 @@ GstFlowReturn gst_heif_library_decoder_refuse_size (
  * out. */
 void gst_heif_release_lost_frames (GstVideoDecoder *decoder, guint32 latest);
 
-#define GST_HEIF_DEEP_PLANAR_FORMATS                                                      \
-  GST_VIDEO_NE (I420_10)                                                                  \
-  ", " GST_VIDEO_NE (I422_10) ", " GST_VIDEO_NE (Y444_10) ", " GST_VIDEO_NE (             \
-      I420_12) ", " GST_VIDEO_NE (I422_12) ", " GST_VIDEO_NE (Y444_12) ","                \
-                                                                       " " GST_VIDEO_NE ( \
-                                                                           GRAY16)
+/* Of 10 and 12 bits, for the lists of pad templates. GST_VIDEO_NE() would put
+ * an underscore into these names. */
+#if G_BYTE_ORDER == G_LITTLE_ENDIAN
+#define GST_HEIF_DEEP(name) #name "_10LE, " #name "_12LE, "
+#else
+#define GST_HEIF_DEEP(name) #name "_10BE, " #name "_12BE, "
+#endif
+#define GST_HEIF_DEEP_YUV \
+  GST_HEIF_DEEP (I420) GST_HEIF_DEEP (I422) GST_HEIF_DEEP (Y444)
+#define GST_HEIF_PLANAR_FORMATS \
+  "I420, Y42B, Y444, GRAY8, " GST_HEIF_DEEP_YUV GST_VIDEO_NE (GRAY16)

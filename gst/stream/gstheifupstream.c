@@ -4,8 +4,6 @@
 
 #include "gstheifturn.h"
 
-/* Pipelines may have loops. */
-#define MOST_LINKS 512
 #define AUTOMATIC_CROP (-1)
 
 static gboolean
@@ -48,13 +46,30 @@ input_of (GstPad *output)
       : NULL;
 }
 
+GstPad *
+gst_heif_pad_before (GstPad *sink)
+{
+  g_autoptr (GstPad) output = gst_pad_get_peer (sink);
+
+  return output ? input_of (output) : NULL;
+}
+
+static GstVideoOrientationMethod
+method_of (GstObject *element)
+{
+  GstVideoOrientationMethod method = GST_VIDEO_ORIENTATION_IDENTITY;
+
+  if (has_property (
+          element, "video-direction", GST_TYPE_VIDEO_ORIENTATION_METHOD))
+    g_object_get (element, "video-direction", &method, NULL);
+  return method;
+}
+
 static HeifTurn
 turn_of (GstObject *element, GstPad *input)
 {
-  GstVideoOrientationMethod method = GST_VIDEO_ORIENTATION_IDENTITY;
+  GstVideoOrientationMethod method = method_of (element);
   GstEvent *event = NULL;
-
-  g_object_get (element, "video-direction", &method, NULL);
   for (guint i = 0; method == GST_VIDEO_ORIENTATION_AUTO &&
        (event = gst_pad_get_sticky_event (input, GST_EVENT_TAG, i));
        i++) {
@@ -65,6 +80,23 @@ turn_of (GstObject *element, GstPad *input)
     gst_event_unref (event);
   }
   return gst_heif_turn_of (method);
+}
+
+gboolean
+gst_heif_is_turned_upright (GstPad *sink)
+{
+  g_autoptr (GstPad) pad = gst_heif_pad_before (sink);
+
+  for (guint i = 0; pad && i < GST_HEIF_MOST_LINKS; i++) {
+    g_autoptr (GstPad) input = g_steal_pointer (&pad);
+    g_autoptr (GstObject) element = gst_pad_get_parent (input);
+
+    if (element && method_of (element) == GST_VIDEO_ORIENTATION_AUTO &&
+        !heif_turn_is_none (turn_of (element, input)))
+      return TRUE;
+    pad = gst_heif_pad_before (input);
+  }
+  return FALSE;
 }
 
 /* As videocrop and videobox count; a negative margin of the latter is a border.
@@ -133,7 +165,7 @@ survey (GstPad *sink)
   GArray *framings = g_array_new (FALSE, FALSE, sizeof (HeifFraming));
   g_autoptr (GstPad) pad = gst_object_ref (sink);
 
-  for (guint i = 0; i < MOST_LINKS; i++) {
+  for (guint i = 0; i < GST_HEIF_MOST_LINKS; i++) {
     g_autoptr (GstPad) output = gst_pad_get_peer (pad);
     g_autoptr (GstObject) element = output && !GST_IS_PROXY_PAD (output)
         ? gst_pad_get_parent (output)

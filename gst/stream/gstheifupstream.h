@@ -8,6 +8,17 @@
 
 #include "format/heif-annotations.h"
 
+/* Pipelines may have loops. */
+#define GST_HEIF_MOST_LINKS 512
+
+/* The sink pad through which the data for @sink has passed just before; NULL
+ * unless there is exactly one. That of a ghost pad has no parent element. */
+GstPad *gst_heif_pad_before (GstPad *sink);
+
+/* Whether a videoflip before @sink has acted on the orientation tag, which it
+ * passes on all the same. */
+gboolean gst_heif_is_turned_upright (GstPad *sink);
+
 typedef struct
 {
   GstPad *pad; /* borrowed */

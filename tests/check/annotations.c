@@ -433,6 +433,68 @@ GST_START_TEST (json_input_may_begin_with_a_gap)
 }
 GST_END_TEST
 
+GST_START_TEST (all_annotations_of_a_picture_come_back_from_its_frame)
+{
+  const gchar *regions =
+      quoted ("{'space':[64,48],'regions':[{'label':'a','point':[1,2]},{'label'"
+              ":'b','rectangle':[3,4,5,6]}]}\n");
+  const gchar *texts = quoted (
+      "{'text':'one','box':[0,0,9,9]}\n{'text':'two','box':[0,9,9,9]}\n");
+  const gchar *path =
+      written ("out.heic", "%s ! heifmux name=m %s ! m. %s ! m. m.",
+          hevc_frame (planes_flat (64, 48, 8, 1, 2, 3)), from_json (regions),
+          from_json (texts));
+
+  assert_text (
+      joined_text (play (
+          "filesrc location=%s ! decodebin ! heifjsonenc metas=regions ! " OUT,
+          path)),
+      regions);
+
+  Run *run = play (
+      "filesrc location=%s ! decodebin ! heifjsonenc metas=text ! " OUT, path);
+  fail_unless_equals_int (run->samples->len, 2);
+  assert_contains (joined_text (run), quoted ("'one'"));
+  assert_contains (joined_text (run), quoted ("'two'"));
+}
+GST_END_TEST
+
+GST_START_TEST (frames_give_a_record_each_while_they_have_regions)
+{
+  const gchar *path = written ("out.heics",
+      GRAY " num-buffers=4 ! " FRAME " ! jpegenc ! heifmux name=m %s ! m. m.",
+      from_json (quoted (
+          "{'start':0.1,'duration':0.2,'regions':[{'id':7,'point':[1,2]}]}")));
+
+  assert_text (
+      joined_text (play (
+          "filesrc location=%s ! decodebin ! heifjsonenc metas=regions ! " OUT,
+          path)),
+      quoted ("{'start':0.1,'duration':0.1,'space':[320,240],'regions':[{'id':"
+              "7,'point':[1,2]}]}\n"
+              "{'start':0.2,'duration':0.1,'space':[320,240],'regions':[{'id':"
+              "7,'point':[1,2]}]}\n"));
+}
+GST_END_TEST
+
+GST_START_TEST (layout_that_an_item_cannot_hold_costs_a_warning)
+{
+  static const gchar *const cases[][2] = {
+    { "'box':[0,0,9,9],'align':'right'", "loses align" },
+    { "'box':[0,0,9,9],'at-bottom':true", "loses align" },
+    { "'font-size':30", "only with a box" },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
+    assert_contains (
+        play (GRAY " num-buffers=1 ! " FRAME
+                   " ! jpegenc ! heifmux name=m ! fakesink %s ! m.",
+            from_json (quoted (text ("{'text':'a',%s}", cases[i][0]))))
+            ->warnings->str,
+        cases[i][1]);
+}
+GST_END_TEST
+
 static Suite *
 annotations_suite (void)
 {
@@ -454,6 +516,9 @@ annotations_suite (void)
   tcase_add_test (group, json_is_cut_to_the_segment);
   tcase_add_test (group, a_seek_that_json_input_refuses_changes_nothing);
   tcase_add_test (group, json_input_may_begin_with_a_gap);
+  tcase_add_test (group, all_annotations_of_a_picture_come_back_from_its_frame);
+  tcase_add_test (group, frames_give_a_record_each_while_they_have_regions);
+  tcase_add_test (group, layout_that_an_item_cannot_hold_costs_a_warning);
   return suite;
 }
 

@@ -40,6 +40,13 @@ GST_START_TEST (lossless_pictures_come_back_exactly)
   GstSample *frame = only_sample (decode (still_save (still)));
   fail_unless_equals_string (caps_field (frame, "format"), format[2]);
   assert_shows (frame, picture, 0);
+
+  /* Where a stock decoder cannot stand in unnoticed. */
+  assert_shows (
+      only_sample (play ("filesrc location=%s ! heifdec decoder=%s ! " OUT,
+          still_save (still),
+          g_str_equal (format[0], "av01") ? "heifdav1ddec" : "heifavcodecdec")),
+      picture, 0);
 }
 GST_END_TEST
 

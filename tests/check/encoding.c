@@ -186,6 +186,10 @@ GST_START_TEST (a_jpeg_keeps_its_exif_xmp_profile_and_orientation)
   static const guint quarters[] = { 0, 0, 2, 2, 3, 3, 1, 1 };
   static const gboolean mirrored[] = { FALSE, TRUE, FALSE, TRUE, TRUE, FALSE,
     TRUE, FALSE };
+  static const gchar *const decoders[] = { "jpegdec", "decodebin",
+    "jpegparse ! jpegdec", "decodebin3",
+    "jpegdec ! heifrender name=r appsrc num-buffers=0 ! r.region_0 r.src",
+    "jpegdec", "decodebin", "jpegparse ! jpegdec" };
   Planes *picture = planes_smooth (160, 120, 3);
   GBytes *profile = pack ("4z4ccczczs", 140, 4, 0x02100000, "mntr", "RGB ",
       "XYZ ", 12, "acsp", 92, "profile");
@@ -199,8 +203,8 @@ GST_START_TEST (a_jpeg_keeps_its_exif_xmp_profile_and_orientation)
       __i__ + 1, save ("profile.icc", profile), jpeg);
 
   const gchar *path = written ("out.heic",
-      "filesrc location=%s ! %s jpegdec ! videoconvert ! heifenc quality=95",
-      jpeg, __i__ % 3 == 2 ? "jpegparse !" : "");
+      "filesrc location=%s ! %s ! videoconvert ! heifenc quality=95", jpeg,
+      decoders[__i__]);
   Planes *upright =
       quarters[__i__] ? planes_turn (picture, quarters[__i__]) : picture;
   assert_shows (shown (path),
@@ -211,6 +215,56 @@ GST_START_TEST (a_jpeg_keeps_its_exif_xmp_profile_and_orientation)
       text ("Lumen\n50mm\nTide\n%d\n", __i__ + 1));
   fail_unless (
       find_bytes (load (path), box ("colr", "cb", "prof", profile)) > 0);
+}
+GST_END_TEST
+
+GST_START_TEST (a_picture_that_videoflip_has_turned_is_not_turned_again)
+{
+  static const gchar *const chains[] = {
+    "jpegparse ! jpegdec ! videoflip video-direction=auto",
+    "jpegparse ! jpegdec ! videoflip video-direction=90r",
+    "jpegdec ! taginject tags=image-orientation=rotate-90 ! videoflip "
+    "video-direction=auto"
+  };
+  Planes *picture = planes_smooth (160, 120, 3);
+  const gchar *jpeg =
+      written ("in.jpg", "%s ! jpegenc quality=98", raw_frame (picture, "RGB"));
+
+  if (__i__ < 2)
+    run_program ("exiftool -q -m -n -Orientation=6 %s", jpeg);
+  assert_shows (shown (written ("out.heic",
+                    "filesrc location=%s ! %s ! heifenc quality=95", jpeg,
+                    chains[__i__])),
+      planes_turn (picture, 3), LOSSY);
+}
+GST_END_TEST
+
+GST_START_TEST (key_frames_follow_the_fragments)
+{
+  const gchar *path =
+      written ("out.heics", "%s ! heifenc codec=avc fragment-duration=500",
+          numbered_frames (12, 64, 48));
+  GPtrArray *frames = clean_samples (
+      play ("filesrc location=%s ! heifdemux select=primary ! " OUT, path));
+
+  for (guint i = 0, since = 0; i < frames->len; i++) {
+    since = GST_BUFFER_FLAG_IS_SET (gst_sample_get_buffer (frames->pdata[i]),
+                GST_BUFFER_FLAG_DELTA_UNIT)
+        ? since + 1
+        : 0;
+    fail_unless (since < 5, "frame %u", i);
+  }
+  fail_unless_equals_int (frames->len, 12);
+}
+GST_END_TEST
+
+GST_START_TEST (a_name_that_promises_avif_gets_a_warning_without_av1)
+{
+  assert_contains (play ("videotestsrc num-buffers=1 ! heifenc codec=jpeg ! "
+                         "filesink location=%s",
+                       scratch ("wrong.AVIF"))
+                       ->warnings->str,
+      "codec=av1");
 }
 GST_END_TEST
 
@@ -314,6 +368,7 @@ GST_START_TEST (what_cannot_be_done_names_its_cause)
       "codec=av1 lossless=true",
         "av1enc cannot keep all 10 bits" },
     { "videotestsrc num-buffers=0 ! heifenc", "without a frame" },
+    { "filesrc location=/dev/zero num-buffers=1 ! heifenc", "put a decoder" },
     { "videotestsrc num-buffers=1 ! heifenc crop=1,2,3", "crop" },
     { "fakesrc num-buffers=1 sizetype=fixed sizemax=9 ! "
       "video/x-raw,format=RGB,width=9,height=9,framerate=1/1 ! heifenc",
@@ -378,6 +433,10 @@ encoding_suite (void)
   tcase_add_test (group, hdr_keeps_its_depth_colour_and_light_levels);
   tcase_add_loop_test (
       group, a_jpeg_keeps_its_exif_xmp_profile_and_orientation, 0, 8);
+  tcase_add_loop_test (
+      group, a_picture_that_videoflip_has_turned_is_not_turned_again, 0, 3);
+  tcase_add_test (group, key_frames_follow_the_fragments);
+  tcase_add_test (group, a_name_that_promises_avif_gets_a_warning_without_av1);
   tcase_add_test (group, annotations_come_by_pad_and_by_meta);
   tcase_add_loop_test (
       group, a_sequence_keeps_its_frames_times_and_odd_size, 0, 4);

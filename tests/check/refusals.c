@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Bad input ends in an error that names the cause. */
 
+#include <gst/check/gstharness.h>
+
 #include "support/support.h"
 
 static void
@@ -223,6 +225,40 @@ GST_START_TEST (mutated_headers_give_an_error_or_frames)
 }
 GST_END_TEST
 
+GST_START_TEST (a_missing_converter_is_named)
+{
+  Run *run = play ("filesrc location=%s ! heifdec ! pngenc ! " OUT,
+      still_save (still_of_noise (64, 48, NULL)));
+
+  fail_unless (run->error);
+  assert_contains (run->warnings->str, "takes no I420 frames of 64x48");
+}
+GST_END_TEST
+
+GST_START_TEST (a_picture_that_fails_gives_one_error_from_the_decoder)
+{
+  Still *still = still_new ();
+  GstHarness *harness =
+      keep (gst_harness_new ("heifdec"), (GDestroyNotify) gst_harness_teardown);
+  g_autoptr (GstBus) bus = gst_bus_new ();
+  guint errors = 0;
+
+  add_property (add_item (still, "qqq1", pack ("z", 64)), ispe (8, 8), FALSE);
+  gst_element_set_bus (harness->element, bus);
+  gst_harness_set_src_caps_str (harness, "image/heif");
+  fail_unless_equals_int (
+      gst_harness_push (
+          harness, gst_buffer_new_wrapped_bytes (still_bytes (still))),
+      GST_FLOW_ERROR);
+  gst_harness_push_event (harness, gst_event_new_eos ());
+  for (GstMessage *message = NULL;
+       (message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR)); errors++)
+    gst_message_unref (message);
+  gst_element_set_bus (harness->element, NULL);
+  fail_unless_equals_int (errors, 1);
+}
+GST_END_TEST
+
 static Suite *
 refusals_suite (void)
 {
@@ -238,6 +274,8 @@ refusals_suite (void)
   tcase_add_loop_test (
       group, damaged_coded_data_is_never_shown_in_silence, 0, 2);
   tcase_add_loop_test (group, mutated_headers_give_an_error_or_frames, 0, 2);
+  tcase_add_test (group, a_missing_converter_is_named);
+  tcase_add_test (group, a_picture_that_fails_gives_one_error_from_the_decoder);
   return suite;
 }
 

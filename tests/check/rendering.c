@@ -112,6 +112,31 @@ GST_START_TEST (a_label_sits_on_what_its_mask_sets)
 }
 GST_END_TEST
 
+GST_START_TEST (a_colour_without_alpha_is_opaque)
+{
+  const gchar *inputs[] = { BOX, "{\"text\":\"Ebb\"}" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (inputs); i++)
+    fail_unless (g_bytes_equal (
+        bytes_of_sample (
+            draw (inputs[i], "region-color=0xff0000 text-color=0xffff00")),
+        bytes_of_sample (draw (
+            inputs[i], "region-color=0xffff0000 text-color=0xffffff00"))));
+}
+GST_END_TEST
+
+GST_START_TEST (redaction_that_hides_nothing_says_so)
+{
+  assert_contains (play (GRAY " num-buffers=2 ! " FRAME
+                              " ! heifrender region-style=blur ! " OUT)
+                       ->warnings->str,
+      "Nothing was hidden");
+  clean_samples (finish (prepare_drawing (
+      quoted ("{'start':0.1,'duration':0.1,'regions':[{'point':[1,1]}]}"),
+      "region-style=blur", 3)));
+}
+GST_END_TEST
+
 GST_START_TEST (a_spotlight_dims_all_else)
 {
   const Planes *frame =
@@ -312,6 +337,8 @@ rendering_suite (void)
   tcase_add_test (group, other_shapes_cover_their_area);
   tcase_add_test (group, a_soft_mask_fades_and_a_hard_one_has_a_contour);
   tcase_add_test (group, a_label_sits_on_what_its_mask_sets);
+  tcase_add_test (group, a_colour_without_alpha_is_opaque);
+  tcase_add_test (group, redaction_that_hides_nothing_says_so);
   tcase_add_test (group, a_spotlight_dims_all_else);
   tcase_add_test (group, an_id_keeps_its_colour_and_edges_are_smooth);
   tcase_add_loop_test (group, the_colour_is_right_in_any_format, 0, 2);

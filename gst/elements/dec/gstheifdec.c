@@ -54,6 +54,7 @@ struct _GstHeifDec
   GstPadChainFunction parent_chain;
   gboolean splits; /* the input is bytes of files, in pieces of any size */
   gboolean has_input;
+  gboolean has_failed; /* since the last flush */
   GstHeifSplitter splitter;
   GstVideoCodecState *input;
   GstHeifHostPool *pool;
@@ -92,9 +93,11 @@ handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame *frame)
     gst_video_decoder_release_frame (decoder, frame);
     return GST_FLOW_OK;
   }
-  if (self->input && is_sequence (self->input->caps))
-    return gst_heif_sequence_decode (&self->sequence, self->input, frame);
-  return gst_heif_still_decode (&self->still, self->input, frame);
+  GstFlowReturn flow = self->input && is_sequence (self->input->caps)
+      ? gst_heif_sequence_decode (&self->sequence, self->input, frame)
+      : gst_heif_still_decode (&self->still, self->input, frame);
+  self->has_failed |= flow == GST_FLOW_ERROR;
+  return flow;
 }
 
 static GstFlowReturn
@@ -224,6 +227,9 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
       if (self->splits && !self->has_input)
         gst_heif_post_error (GST_ELEMENT (self),
             &(GError){ HEIF_ERROR, HEIF_ERROR_TRUNCATED, "the file is empty" });
+      /* The base class would add an error that names no cause. */
+      if (self->has_failed)
+        return gst_pad_push_event (decoder->srcpad, event);
       break;
     case GST_EVENT_TAG:
       event = self->output.color == GST_HEIF_COLOR_NATIVE
@@ -231,6 +237,7 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
           : without_profile (event);
       break;
     case GST_EVENT_FLUSH_STOP:
+      self->has_failed = FALSE;
       gst_heif_splitter_clear (&self->splitter);
       break;
     default:
@@ -289,7 +296,7 @@ start (GstVideoDecoder *decoder)
   GST_OBJECT_UNLOCK (self);
 
   self->splits = TRUE;
-  self->has_input = FALSE;
+  self->has_input = self->has_failed = FALSE;
   self->splitter = (GstHeifSplitter){ .limits = limits };
   self->still = (GstHeifStill){ .decoder = decoder,
     .output = &self->output,

@@ -4,6 +4,7 @@
 
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdebug.h"
+#include "stream/gstheifmessage.h"
 #include "stream/gstheiftags.h"
 
 #define GST_CAT_DEFAULT gst_heif_dec_debug
@@ -30,6 +31,20 @@ announce_profile (const GstHeifOutput *output, const HeifPlan *plan)
   if (!gst_tag_list_is_empty (tags))
     gst_pad_push_event (
         output->decoder->srcpad, gst_event_new_tag (g_steal_pointer (&tags)));
+}
+
+/* The error for not-negotiated comes from the source, and names no format. */
+static void
+explain_refusal (GstVideoDecoder *decoder, const GstVideoInfo *info)
+{
+  g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
+  g_autoptr (GstCaps) taken = gst_pad_peer_query_caps (decoder->srcpad, caps);
+
+  if (gst_caps_is_empty (taken))
+    gst_heif_post_warning (GST_ELEMENT (decoder),
+        "The next element takes no %s frames of %dx%d; put videoconvertscale "
+        "before it",
+        GST_VIDEO_INFO_NAME (info), info->width, info->height);
 }
 
 static gboolean
@@ -70,7 +85,10 @@ negotiate (GstHeifOutput *output, GstVideoCodecState *input,
     gst_heif_set_light_levels (state->caps, picture->plan);
   GST_DEBUG_OBJECT (output->decoder, "item %u gives %" GST_PTR_FORMAT,
       picture->plan->item->id, state->caps);
-  return gst_video_decoder_negotiate (output->decoder);
+  if (gst_video_decoder_negotiate (output->decoder))
+    return TRUE;
+  explain_refusal (output->decoder, info);
+  return FALSE;
 }
 
 GstFlowReturn

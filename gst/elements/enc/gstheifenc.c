@@ -9,6 +9,7 @@
 #include "gstheifencfront.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifmember.h"
+#include "stream/gstheifmessage.h"
 
 #define DEFAULT_QUALITY 75
 #define DEFAULT_SPEED 6
@@ -98,24 +99,37 @@ wants_only_avif (GstHeifEnc *self)
       gst_caps_is_subset (allowed, avif);
 }
 
+static gboolean
+is_named_avif (GstHeifEnc *self)
+{
+  g_autoptr (GstQuery) query = gst_query_new_uri ();
+  g_autofree gchar *uri = NULL;
+
+  if (gst_pad_peer_query (self->mux->srcpads->data, query))
+    gst_query_parse_uri (query, &uri);
+  return uri && g_regex_match_simple ("\\.avifs?$", uri, G_REGEX_CASELESS, 0);
+}
+
 static GstHeifEncSettings
 settle (GstElement *element)
 {
   GstHeifEnc *self = GST_HEIF_ENC (element);
   const GstTagList *tags = gst_tag_setter_get_tag_list (GST_TAG_SETTER (self));
   GstHeifTrackType track_type = GST_HEIF_TRACK_TYPE_PICTURE;
-  guint fragment_duration = 0;
 
   GST_OBJECT_LOCK (self);
   GstHeifEncSettings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
 
   g_object_get (self->mux, "track-type", &track_type, "fragment-duration",
-      &fragment_duration, NULL);
+      &settings.fragment_duration, NULL);
   settings.plain_video = track_type == GST_HEIF_TRACK_TYPE_VIDEO;
-  settings.fragmented = fragment_duration > 0;
   if (wants_only_avif (self))
     settings.codec = GST_HEIF_ENC_AV1;
+  if (settings.codec != GST_HEIF_ENC_AV1 && is_named_avif (self))
+    gst_heif_post_warning (element,
+        "The file is named like an AVIF, and will not be one without "
+        "codec=av1");
 
   gst_tag_setter_reset_tags (GST_TAG_SETTER (self->mux));
   if (tags)
@@ -279,8 +293,9 @@ install_properties (GObjectClass *klass)
           "Longer side of the thumbnail (0: none)", 0, G_MAXUINT16, 0, flags));
   g_object_class_install_property (klass, PROP_KEY_FRAME_INTERVAL,
       g_param_spec_uint ("key-frame-interval", "Key frame interval",
-          "Most frames of a sequence from one key frame to the next", 1,
-          G_MAXINT, DEFAULT_KEY_FRAME_INTERVAL, flags));
+          "Most frames of a sequence from one key frame to the next; lowered "
+          "to fit fragment-duration",
+          1, G_MAXINT, DEFAULT_KEY_FRAME_INTERVAL, flags));
 }
 
 static void
@@ -300,7 +315,8 @@ gst_heif_enc_class_init (GstHeifEncClass *klass)
     gst_element_class_add_static_pad_template (element_class, &templates[i]);
   gst_element_class_set_static_metadata (element_class, "HEIF and AVIF encoder",
       "Codec/Encoder/Image",
-      "Encodes a frame as a HEIC or AVIF still, or many as a sequence",
+      "Encodes a frame as a HEIC or AVIF still, or many as a sequence; its "
+      "request pads take the properties of heifmux's",
       HEIF_AUTHOR);
 }
 

@@ -50,6 +50,8 @@ encode (GstHeifEncFront *self, GstSample *sample, gboolean is_only_frame)
   if (!self->encoding) {
     GstHeifEncSettings settings = self->settle (owner_of (self));
 
+    if (!self->tap)
+      self->tap = gst_heif_jpeg_tap_new (self->sink, TRUE);
     self->encoding = gst_heif_encoding_new (GST_ELEMENT (self), self->mux,
         &settings, is_only_frame && !settings.plain_video);
     if (gst_heif_encoding_start (self->encoding, sample, self->tap, &error))
@@ -78,8 +80,14 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *taken)
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   g_autoptr (GstSample) first = g_steal_pointer (&self->held);
 
-  if (!caps)
-    return GST_FLOW_NOT_NEGOTIATED;
+  if (!caps) {
+    gst_heif_post_error (owner_of (self),
+        &(GError){ GST_STREAM_ERROR, GST_STREAM_ERROR_FORMAT,
+            "The input is not raw video; put a decoder, such as decodebin, "
+            "before heifenc" });
+    self->failed = TRUE;
+    return GST_FLOW_ERROR;
+  }
   if (self->encoding && self->encoding->still)
     return GST_FLOW_EOS;
 
@@ -100,13 +108,15 @@ finish (GstHeifEncFront *self)
   g_autoptr (GstSample) only = g_steal_pointer (&self->held);
   GstFlowReturn flow = only ? encode (self, only, TRUE) : GST_FLOW_OK;
 
+  if (self->failed)
+    return;
   if (!self->encoding)
     gst_heif_post_error (owner_of (self),
         &(GError){ GST_STREAM_ERROR, GST_STREAM_ERROR_ENCODE,
             "The stream ended without a frame to encode" });
   else if (flow == GST_FLOW_NOT_NEGOTIATED)
     gst_heif_post_flow_error (owner_of (self), flow);
-  else if (!self->failed)
+  else
     gst_heif_encoding_end (self->encoding);
 }
 
@@ -215,7 +225,7 @@ gst_heif_enc_front_start (GstElement *front)
 
   gst_segment_init (&self->segment, GST_FORMAT_TIME);
   self->failed = FALSE;
-  self->tap = gst_heif_jpeg_tap_new (self->sink);
+  self->tap = gst_heif_jpeg_tap_new (self->sink, FALSE);
 }
 
 void

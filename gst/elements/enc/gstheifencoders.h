@@ -35,7 +35,7 @@ typedef struct
   guint thumbnail_size;
   guint key_frame_interval;
   gboolean plain_video; /* the muxer writes an MP4 */
-  gboolean fragmented;
+  guint fragment_duration; /* the muxer's, in milliseconds */
 } GstHeifEncSettings;
 
 typedef struct

@@ -144,6 +144,20 @@ pass_on_jpeg_metadata (GstHeifEncoding *encoding, GstHeifJpegTap *tap)
   heif_jpeg_metadata_clear (&metadata);
 }
 
+/* A fragment waits for a key frame, and a crash costs all that waits. */
+static void
+fit_key_frames_to_fragments (
+    GstHeifEncSettings *settings, const GstVideoInfo *input)
+{
+  if (settings->fragment_duration == 0 || input->fps_n <= 0)
+    return;
+
+  guint64 frames = gst_util_uint64_scale_ceil (settings->fragment_duration,
+      (guint64) input->fps_n, 1000 * (guint64) input->fps_d);
+  settings->key_frame_interval =
+      (guint) MIN (settings->key_frame_interval, frames);
+}
+
 gboolean
 gst_heif_encoding_start (GstHeifEncoding *encoding, GstSample *first,
     GstHeifJpegTap *tap, GError **error)
@@ -162,6 +176,8 @@ gst_heif_encoding_start (GstHeifEncoding *encoding, GstSample *first,
   gboolean with_thumbnail = settings->thumbnail_size > 0 &&
       settings->thumbnail_size < (guint) MAX (input.width, input.height);
   gst_video_frame_unmap (&frame);
+  fit_key_frames_to_fragments (&encoding->settings, &input);
+
   if (!add_picture (encoding, &input, 0, with_alpha, error) ||
       (with_thumbnail &&
           !add_picture (encoding, &input, settings->thumbnail_size,
@@ -199,9 +215,18 @@ gst_heif_encoding_push_tags (GstHeifEncoding *encoding, const GstTagList *tags)
 {
   GstTagList *merged =
       gst_tag_list_merge (tags, encoding->tags, GST_TAG_MERGE_KEEP);
+  g_autofree gchar *orientation = NULL;
 
   if (!merged)
     return;
+  /* What jpegparse says of it takes no account of a videoflip. */
+  if (encoding->tags &&
+      gst_tag_list_get_string (
+          encoding->tags, GST_TAG_IMAGE_ORIENTATION, &orientation))
+    gst_tag_list_add (merged, GST_TAG_MERGE_REPLACE, GST_TAG_IMAGE_ORIENTATION,
+        orientation, NULL);
+  if (gst_heif_is_turned_upright (encoding->front->sinkpads->data))
+    gst_tag_list_remove_tag (merged, GST_TAG_IMAGE_ORIENTATION);
   gst_tag_list_set_scope (merged, GST_TAG_SCOPE_STREAM);
 
   g_autoptr (GstEvent) event = gst_event_new_tag (merged);
@@ -225,7 +250,7 @@ follow_caps (
   if (input->width == current->whole.width &&
       input->height == current->whole.height)
     return;
-  if (encoding->pictures->len > 1 || encoding->settings.fragmented ||
+  if (encoding->pictures->len > 1 || encoding->settings.fragment_duration > 0 ||
       gst_heif_rendition_is_padded (current) ||
       !gst_heif_rendition_plan (
           &wanted, &encoding->settings, input, 0, FALSE, NULL) ||

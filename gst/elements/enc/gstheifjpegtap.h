@@ -10,8 +10,9 @@
 
 typedef struct _GstHeifJpegTap GstHeifJpegTap;
 
-/* NULL unless a plain chain of elements leads from a JPEG decoder to @sink. */
-GstHeifJpegTap *gst_heif_jpeg_tap_new (GstPad *sink);
+/* NULL unless the frames for @sink come from a JPEG decoder. @is_late once that
+ * has had its input. */
+GstHeifJpegTap *gst_heif_jpeg_tap_new (GstPad *sink, gboolean is_late);
 void gst_heif_jpeg_tap_free (GstHeifJpegTap *tap);
 
 /* What the first picture had. The caller clears @metadata. Gives its

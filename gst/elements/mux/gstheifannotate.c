@@ -25,6 +25,27 @@ resolve (const HeifRegionItemWriter *writer, const gchar *name)
   return gst_heif_link_item (self->draft, name, self->index, self->count);
 }
 
+/* 6.12.2: 'txlo' has the box, and with it the size and direction. */
+static void
+warn_of_lost_layout (const Annotator *self, const HeifText *text)
+{
+  GPtrArray *warnings = self->draft->file->warnings;
+  gboolean is_usual = !text->align ||
+      g_str_equal (text->align, text->placed ? "start" : "center");
+
+  if (!is_usual || (text->placed && text->at_bottom))
+    heif_warn (warnings,
+        "A text on %s loses align and at-bottom, for which an item has no "
+        "room; HTML can align it",
+        self->feed->name);
+  if (!text->placed &&
+      (text->font_size > 0 || text->direction || text->writing_mode))
+    heif_warn (warnings,
+        "A text on %s loses its font size and direction, which an item keeps "
+        "only with a box",
+        self->feed->name);
+}
+
 static gboolean
 write_on (Annotator *self, const HeifItem *image, HeifAnnotations *annotations,
     GError **error)
@@ -35,6 +56,10 @@ write_on (Annotator *self, const HeifItem *image, HeifAnnotations *annotations,
     return TRUE;
   if (!gst_heif_measure (self->draft->file, image, &size, error))
     return FALSE;
+  /* The track of a cover image has all of its texts. */
+  for (guint i = 0; !self->writer.items.is_cover && i < annotations->texts->len;
+       i++)
+    warn_of_lost_layout (self, annotations->texts->pdata[i]);
   heif_annotations_settle (
       annotations, (guint32) size.width, (guint32) size.height);
   return heif_annotations_write (

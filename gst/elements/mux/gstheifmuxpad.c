@@ -390,14 +390,19 @@ gst_heif_mux_pad_class_init (GstHeifMuxPadClass *klass)
         "latitude,longitude in degrees, and optionally metres of altitude and "
         "the geomagnetic yaw,pitch,roll",
         NULL, flags),
-    [PROP_CAMERA_RADIAL] = g_param_spec_string ("camera-radial",
-        "Radial distortion", "Up to 4 coefficients, with commas", NULL, flags),
-    [PROP_CAMERA_TANGENTIAL] =
-        g_param_spec_string ("camera-tangential", "Tangential distortion",
-            "Up to 2 coefficients, with commas", NULL, flags),
+    [PROP_CAMERA_RADIAL] =
+        g_param_spec_string ("camera-radial", "Radial distortion",
+            "Up to 4 coefficients of the lens's radial distortion, with commas",
+            NULL, flags),
+    [PROP_CAMERA_TANGENTIAL] = g_param_spec_string ("camera-tangential",
+        "Tangential distortion",
+        "Up to 2 coefficients of the lens's tangential distortion, with commas",
+        NULL, flags),
     [PROP_CAMERA_PUPIL] = g_param_spec_string ("camera-entrance-pupil",
-        "Entrance pupil distortion", "Up to 4 coefficients, with commas", NULL,
-        flags),
+        "Entrance pupil distortion",
+        "Up to 4 coefficients of the distortion by the lens's entrance pupil, "
+        "with commas",
+        NULL, flags),
     [PROP_CAMERA_WORLD] = g_param_spec_uint ("camera-world", "Camera world",
         "Number of the coordinate system that the camera stands in", 0,
         G_MAXUINT32, 0, flags),

@@ -113,7 +113,7 @@ gst_heif_mux_properties_install (GObjectClass *klass, gboolean with_canvas)
     [PROP_VIDEO_DIRECTION] =
         g_param_spec_enum ("video-direction", "Video direction",
             "Turns or mirrors the displayed pictures, after the crop, without "
-            "coding them again",
+            "coding them again; auto and custom change nothing",
             GST_TYPE_VIDEO_ORIENTATION_METHOD, GST_VIDEO_ORIENTATION_IDENTITY,
             flags),
     [PROP_CROP] = g_param_spec_string ("crop", "Crop",

@@ -408,7 +408,9 @@ dispatch (
   if (gst_heif_feed_brings_file (feed))
     return gst_heif_file_input_append (writer->draft, feed, buffer, error);
   if (!caps)
-    return heif_fail (error, MALFORMED, "the stream has no caps");
+    return heif_fail (error, MALFORMED,
+        "the stream has no caps; a HEIF file needs heifdemux before this pad, "
+        "and JSON heifjsonparse");
   if (segment.format != GST_FORMAT_TIME)
     gst_segment_init (&segment, GST_FORMAT_TIME);
   if (gst_heif_feed_annotates (feed))
