@@ -3,27 +3,8 @@
 #include "heif-plan.h"
 
 #include "heif-derived.h"
-#include "heif-icc.h"
 #include "heif-item-data.h"
-
-#define MAX_SIDE (1 << 20)
-
-/* Nesting lets a small file use its items many times over. The whole of it may
- * cost this many times what the limits allow for one picture. */
-#define WORK_FACTOR 4
-
-typedef struct
-{
-  const HeifFile *file;
-  HeifProbe probe;
-  HeifPlan *plan;
-  GPtrArray *path; /* the items being built, outermost first */
-  GHashTable *alphas; /* HeifItem to its alpha HeifItem or NULL */
-  gboolean in_alpha;
-  gboolean in_mask;
-  guint64 steps;
-  guint64 work;
-} Builder;
+#include "heif-plan-builder.h"
 
 /* Colour that derived items hand down to their inputs. */
 typedef struct
@@ -35,7 +16,7 @@ typedef struct
 #define NOTHING_INHERITED ((Inherited){ HEIF_CICP_NONE, HEIF_CICP_NONE })
 
 static const HeifNode *build_item (
-    Builder *builder, guint32 id, Inherited inherited, GError **error);
+    HeifPlanBuilder *builder, guint32 id, Inherited inherited, GError **error);
 
 static void
 free_node (gpointer data)
@@ -45,81 +26,9 @@ free_node (gpointer data)
   g_free (data);
 }
 
-static HeifNode *
-add_node (
-    Builder *builder, HeifNodeKind kind, const HeifItem *item, guint n_inputs)
-{
-  HeifNode *node = g_new (HeifNode, 1);
-
-  *node = (HeifNode){ .kind = kind,
-    .item = item,
-    .n_inputs = n_inputs,
-    .inputs = g_new0 (HeifInput, MAX (n_inputs, 1)) };
-  g_ptr_array_add (builder->plan->nodes, node);
-  builder->steps++;
-  return node;
-}
-
-static HeifNode *
-add_operation (Builder *builder, HeifNodeKind kind, const HeifItem *item,
-    const HeifNode *input)
-{
-  HeifNode *node =
-      add_node (builder, kind, item, kind == HEIF_NODE_ALPHA ? 2 : 1);
-
-  node->inputs[0].node = input;
-  node->width = input->width;
-  node->height = input->height;
-  node->has_alpha = input->has_alpha;
-  node->has_data = input->has_data;
-  node->lacks_data = input->lacks_data;
-  return node;
-}
-
-static gboolean
-check_size (const Builder *builder, const HeifItem *item, gint64 width,
-    gint64 height, GError **error)
-{
-  if (width <= 0 || height <= 0)
-    return heif_fail (error, MALFORMED, "item %u has no pixels", item->id);
-  if (width > MAX_SIDE || height > MAX_SIDE)
-    return heif_fail (error, LIMIT,
-        "item %u is too large: %" G_GINT64_FORMAT "x%" G_GINT64_FORMAT
-        " exceeds the limit of %d pixels a side",
-        item->id, width, height, MAX_SIDE);
-  if (heif_limits_check (&builder->file->limits, HEIF_LIMIT_PIXELS,
-          (guint64) (width * height), "number of pixels", error))
-    return TRUE;
-  g_prefix_error (error, "item %u is too large: ", item->id);
-  return FALSE;
-}
-
-static gboolean
-add_work (Builder *builder, guint64 work, GError **error)
-{
-  const HeifLimits *limits = &builder->file->limits;
-
-  builder->work += work;
-  return heif_limits_check (limits, HEIF_LIMIT_PIXELS,
-             builder->work / WORK_FACTOR,
-             "the picture takes too much work: a quarter of all pixels handled",
-             error) &&
-      heif_limits_check (limits, HEIF_LIMIT_ITEMS, builder->steps / WORK_FACTOR,
-          "the picture takes too much work: a quarter of all uses of items",
-          error);
-}
-
-/* For a node whose pixels are made and not just moved. */
-static gboolean
-add_canvas (Builder *builder, const HeifNode *node, GError **error)
-{
-  return check_size (builder, node->item, node->width, node->height, error) &&
-      add_work (builder, (guint64) (node->width * node->height), error);
-}
-
 static const HeifNode *
-build_coded (Builder *builder, const HeifItem *item, const HeifCodec *codec,
-    Inherited inherited, GError **error)
+build_coded (HeifPlanBuilder *builder, const HeifItem *item,
+    const HeifCodec *codec, Inherited inherited, GError **error)
 {
   HeifCoded *coded = g_hash_table_lookup (builder->plan->coded, item);
 
@@ -130,7 +39,7 @@ build_coded (Builder *builder, const HeifItem *item, const HeifCodec *codec,
     g_hash_table_insert (builder->plan->coded, (gpointer) item, coded);
   }
 
-  HeifNode *node = add_node (builder, HEIF_NODE_CODED, item, 0);
+  HeifNode *node = heif_builder_add_node (builder, HEIF_NODE_CODED, item, 0);
   gint64 width = MAX (coded->width, coded->format.width);
   gint64 height = MAX (coded->height, coded->format.height);
 
@@ -159,8 +68,8 @@ build_coded (Builder *builder, const HeifItem *item, const HeifCodec *codec,
     builder->plan->codecs |= 1U << coded->codec->id;
 
   builder->steps += coded->chain->len - 1;
-  if (!check_size (builder, item, width, height, error) ||
-      !add_work (builder,
+  if (!heif_builder_check_size (builder, item, width, height, error) ||
+      !heif_builder_add_work (builder,
           MAX ((guint64) (width * height) * coded->chain->len, coded->bytes),
           error))
     return NULL;
@@ -189,7 +98,7 @@ join_stream (const HeifNode *node, GPtrArray *stream, GHashTable *members)
 }
 
 static gboolean
-build_inputs (Builder *builder, HeifNode *node, const GArray *ids,
+build_inputs (HeifPlanBuilder *builder, HeifNode *node, const GArray *ids,
     Inherited inherited, GError **error)
 {
   for (guint i = 0; i < ids->len; i++) {
@@ -239,13 +148,13 @@ place_tiles (HeifNode *node, const HeifGrid *grid, GError **error)
 }
 
 static const HeifNode *
-build_grid (Builder *builder, const HeifItem *item, const GArray *ids,
+build_grid (HeifPlanBuilder *builder, const HeifItem *item, const GArray *ids,
     GBytes *data, Inherited inherited, GError **error)
 {
   HeifGrid grid;
 
   if (!heif_grid_read (data, &grid, error) ||
-      !check_size (builder, item, grid.width, grid.height, error))
+      !heif_builder_check_size (builder, item, grid.width, grid.height, error))
     return NULL;
   if (ids->len != grid.rows * grid.columns) {
     heif_set_error (error, MALFORMED,
@@ -254,7 +163,8 @@ build_grid (Builder *builder, const HeifItem *item, const GArray *ids,
     return NULL;
   }
 
-  HeifNode *node = add_node (builder, HEIF_NODE_GRID, item, ids->len);
+  HeifNode *node =
+      heif_builder_add_node (builder, HEIF_NODE_GRID, item, ids->len);
   node->width = grid.width;
   node->height = grid.height;
   return build_inputs (builder, node, ids, inherited, error) &&
@@ -264,8 +174,8 @@ build_grid (Builder *builder, const HeifItem *item, const GArray *ids,
 }
 
 static const HeifNode *
-build_overlay (Builder *builder, const HeifItem *item, const GArray *ids,
-    GBytes *data, Inherited inherited, GError **error)
+build_overlay (HeifPlanBuilder *builder, const HeifItem *item,
+    const GArray *ids, GBytes *data, Inherited inherited, GError **error)
 {
   g_autofree HeifPoint *offsets = g_new (HeifPoint, ids->len);
   HeifOverlay overlay;
@@ -274,12 +184,13 @@ build_overlay (Builder *builder, const HeifItem *item, const GArray *ids,
     return NULL;
 
   /* Unlike tiles, the inputs of an overlay may each have their own colour. */
-  HeifNode *node = add_node (builder, HEIF_NODE_OVERLAY, item, ids->len);
+  HeifNode *node =
+      heif_builder_add_node (builder, HEIF_NODE_OVERLAY, item, ids->len);
   node->colour = heif_cicp_merge (inherited.overriding, inherited.fallback);
   node->width = overlay.width;
   node->height = overlay.height;
   memcpy (node->fill, overlay.fill, sizeof node->fill);
-  if (!add_canvas (builder, node, error) ||
+  if (!heif_builder_add_canvas (builder, node, error) ||
       !build_inputs (builder, node, ids,
           (Inherited){ HEIF_CICP_NONE, node->colour }, error))
     return NULL;
@@ -300,8 +211,8 @@ build_overlay (Builder *builder, const HeifItem *item, const GArray *ids,
 }
 
 static const HeifNode *
-build_samples (Builder *builder, const HeifItem *item, const GArray *ids,
-    GBytes *data, Inherited inherited, GError **error)
+build_samples (HeifPlanBuilder *builder, const HeifItem *item,
+    const GArray *ids, GBytes *data, Inherited inherited, GError **error)
 {
   HeifReader pixi = heif_property_body (item->properties, "pixi");
   guint depth = (guint) heif_read_uint (&pixi, 6) & 0xff;
@@ -314,7 +225,8 @@ build_samples (Builder *builder, const HeifItem *item, const GArray *ids,
         item->id, ids->len, depth);
     return NULL;
   }
-  HeifNode *node = add_node (builder, HEIF_NODE_SAMPLES, item, ids->len);
+  HeifNode *node =
+      heif_builder_add_node (builder, HEIF_NODE_SAMPLES, item, ids->len);
   node->depth = depth;
   node->program = g_new (HeifSampleProgram, 1);
   builder->steps += 16;
@@ -332,7 +244,7 @@ build_samples (Builder *builder, const HeifItem *item, const GArray *ids,
       return NULL;
     }
   }
-  return add_work (builder,
+  return heif_builder_add_work (builder,
              (guint64) (node->width * node->height) *
                  (node->program->length + ids->len),
              error)
@@ -341,8 +253,8 @@ build_samples (Builder *builder, const HeifItem *item, const GArray *ids,
 }
 
 static const HeifNode *
-build_derived (
-    Builder *builder, const HeifItem *item, Inherited inherited, GError **error)
+build_derived (HeifPlanBuilder *builder, const HeifItem *item,
+    Inherited inherited, GError **error)
 {
   g_autoptr (GArray) ids = heif_references_of (item->references, "dimg");
 
@@ -356,114 +268,13 @@ build_derived (
   }
 
   g_autoptr (GBytes) data = heif_item_read (builder->file, item, error);
-  if (!data || !add_work (builder, g_bytes_get_size (data), error))
+  if (!data || !heif_builder_add_work (builder, g_bytes_get_size (data), error))
     return NULL;
   if (heif_is (item->type, "sato"))
     return build_samples (builder, item, ids, data, inherited, error);
   if (heif_is (item->type, "grid"))
     return build_grid (builder, item, ids, data, inherited, error);
   return build_overlay (builder, item, ids, data, inherited, error);
-}
-
-static const HeifNode *
-add_crop (Builder *builder, const HeifItem *item, const HeifProperty *clap,
-    const HeifNode *input, GError **error)
-{
-  HeifRect aperture;
-
-  if (!heif_clap_read (clap, input->width, input->height, &aperture, error))
-    return NULL;
-
-  HeifRect inside = heif_rect_intersect (aperture, heif_node_rect (input));
-  if (heif_rect_is_empty (inside)) {
-    heif_set_error (error, MALFORMED,
-        "clap: the crop of item %u holds none of the picture", item->id);
-    return NULL;
-  }
-  if (inside.width != aperture.width || inside.height != aperture.height)
-    heif_warn (builder->plan->warnings,
-        "clap: the crop of item %u reaches outside the picture and is trimmed",
-        item->id);
-  if (inside.width == input->width && inside.height == input->height)
-    return input;
-
-  HeifNode *node = add_operation (builder, HEIF_NODE_CROP, item, input);
-  node->inputs[0].x = -inside.x;
-  node->inputs[0].y = -inside.y;
-  node->width = inside.width;
-  node->height = inside.height;
-  return node;
-}
-
-static const HeifNode *
-add_scale (Builder *builder, const HeifItem *item, const HeifNode *input,
-    gint64 width, gint64 height, GError **error)
-{
-  if (width == input->width && height == input->height)
-    return input;
-
-  HeifNode *node = add_operation (builder, HEIF_NODE_SCALE, item, input);
-  node->width = width;
-  node->height = height;
-  /* The first of the two passes leaves the width as it was. */
-  return add_canvas (builder, node, error) &&
-          add_work (builder, (guint64) (input->width * height), error)
-      ? node
-      : NULL;
-}
-
-static const HeifNode *
-add_transform (Builder *builder, const HeifItem *item,
-    const HeifProperty *property, const HeifNode *input, GError **error)
-{
-  HeifReader body = heif_reader_of (property->body);
-  guint value = heif_read_u8 (&body);
-  gint64 width = input->width;
-  gint64 height = input->height;
-
-  if (!heif_box_check (&body, HEIF_NAME (property->type), error))
-    return NULL;
-  if (heif_is (property->type, "clap"))
-    return add_crop (builder, item, property, input, error);
-  if (heif_is (property->type, "iscl"))
-    return heif_iscl_read (property, &width, &height, error)
-        ? add_scale (builder, item, input, width, height, error)
-        : NULL;
-
-  if (heif_is (property->type, "imir")) {
-    HeifNode *mirror = add_operation (builder, HEIF_NODE_MIRROR, item, input);
-
-    mirror->left_right = (value & 1) != 0;
-    return mirror;
-  }
-  if (value % 4 == 0)
-    return input;
-
-  HeifNode *turn = add_operation (builder, HEIF_NODE_TURN, item, input);
-  turn->quarters = value % 4;
-  turn->width = value % 2 ? height : width;
-  turn->height = value % 2 ? width : height;
-  return turn;
-}
-
-static const HeifNode *
-add_transforms (Builder *builder, const HeifItem *item, const HeifNode *node,
-    GError **error)
-{
-  guint count = 0;
-
-  for (guint i = 0; node && i < item->properties->len; i++) {
-    const HeifProperty *property =
-        &g_array_index (item->properties, HeifProperty, i);
-
-    if (!heif_property_is_transform (property))
-      continue;
-    if (!heif_limits_check (&builder->file->limits, HEIF_LIMIT_DEPTH, ++count,
-            "number of transforms on one item", error))
-      return NULL;
-    node = add_transform (builder, item, property, node, error);
-  }
-  return node;
 }
 
 static const HeifItem *
@@ -482,53 +293,22 @@ find_alpha (const HeifFile *file, const HeifItem *item)
   return NULL;
 }
 
-/* Some writers put the transforms on the colour item alone. Its alpha then has
- * the shape from before them, and needs them too. */
-static gboolean
-alpha_lacks_transforms (const HeifItem *alpha_item, const HeifNode *alpha,
-    const HeifNode *before, const HeifNode *after)
-{
-  if (heif_properties_have_transform (alpha_item->properties))
-    return FALSE;
-  if (alpha->width == before->width && alpha->height == before->height)
-    return TRUE;
-  return alpha->width * after->height != alpha->height * after->width ||
-      (alpha->width != after->width &&
-          alpha->width * before->height == alpha->height * before->width);
-}
-
-/* @node is that of @auxiliary, and @before and @after those of @item around its
- * transforms. */
 static const HeifNode *
-fit_to_picture (Builder *builder, const HeifItem *item,
-    const HeifItem *auxiliary, const HeifNode *node, const HeifNode *before,
-    const HeifNode *after, GError **error)
-{
-  if (node && alpha_lacks_transforms (auxiliary, node, before, after))
-    node = add_transforms (builder, item,
-        add_scale (
-            builder, auxiliary, node, before->width, before->height, error),
-        error);
-  return node
-      ? add_scale (builder, auxiliary, node, after->width, after->height, error)
-      : NULL;
-}
-
-static const HeifNode *
-build_alpha (Builder *builder, const HeifItem *item, const HeifItem *alpha_item,
-    const HeifNode *before, const HeifNode *after, GError **error)
+build_alpha (HeifPlanBuilder *builder, const HeifItem *item,
+    const HeifItem *alpha_item, const HeifNode *before, const HeifNode *after,
+    GError **error)
 {
   builder->in_alpha = TRUE;
   const HeifNode *alpha =
       build_item (builder, alpha_item->id, NOTHING_INHERITED, error);
   builder->in_alpha = FALSE;
-  return fit_to_picture (
+  return heif_builder_fit_to_picture (
       builder, item, alpha_item, alpha, before, after, error);
 }
 
 static const HeifNode *
-add_alpha (Builder *builder, const HeifItem *item, const HeifNode *before,
-    const HeifNode *after, GError **error)
+add_alpha (HeifPlanBuilder *builder, const HeifItem *item,
+    const HeifNode *before, const HeifNode *after, GError **error)
 {
   g_autoptr (GError) cause = NULL;
   guint64 work = builder->work;
@@ -552,16 +332,18 @@ add_alpha (Builder *builder, const HeifItem *item, const HeifNode *before,
         : NULL;
   }
 
-  HeifNode *node = add_operation (builder, HEIF_NODE_ALPHA, item, after);
+  HeifNode *node =
+      heif_builder_add_operation (builder, HEIF_NODE_ALPHA, item, after);
   node->inputs[1].node = alpha;
   node->has_alpha = TRUE;
   node->premultiplied = heif_references_have (item->references, "prem");
-  return !node->premultiplied || add_canvas (builder, node, error) ? node
-                                                                   : NULL;
+  return !node->premultiplied || heif_builder_add_canvas (builder, node, error)
+      ? node
+      : NULL;
 }
 
 static gboolean
-check_item (Builder *builder, const HeifItem *item, GError **error)
+check_item (HeifPlanBuilder *builder, const HeifItem *item, GError **error)
 {
   if (g_ptr_array_find (builder->path, item, NULL))
     return heif_fail (error, MALFORMED,
@@ -570,7 +352,8 @@ check_item (Builder *builder, const HeifItem *item, GError **error)
   builder->steps += item->references->len / 16;
   if (!heif_limits_check (&builder->file->limits, HEIF_LIMIT_DEPTH,
           builder->path->len, "depth of derivation", error) ||
-      !add_work (builder, 0, error) || !heif_item_check (item, error))
+      !heif_builder_add_work (builder, 0, error) ||
+      !heif_item_check (item, error))
     return FALSE;
   if (heif_is (item->type, "tmap"))
     return heif_fail (error, UNSUPPORTED,
@@ -586,7 +369,8 @@ check_item (Builder *builder, const HeifItem *item, GError **error)
 }
 
 static const HeifNode *
-build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
+build_item (
+    HeifPlanBuilder *builder, guint32 id, Inherited inherited, GError **error)
 {
   const HeifItem *item = heif_file_item (builder->file, id);
 
@@ -607,7 +391,8 @@ build_item (Builder *builder, guint32 id, Inherited inherited, GError **error)
   const HeifNode *before = codec
       ? build_coded (builder, item, codec, inherited, error)
       : build_derived (builder, item, inherited, error);
-  const HeifNode *node = add_transforms (builder, item, before, error);
+  const HeifNode *node =
+      heif_builder_add_transforms (builder, item, before, error);
 
   g_ptr_array_remove_index (builder->path, builder->path->len - 1);
   return node && !builder->in_alpha
@@ -621,7 +406,7 @@ untransformed (const HeifPlan *plan)
 {
   const HeifNode *node = plan->root;
 
-  while (node->item == plan->item && node->kind > HEIF_NODE_OVERLAY)
+  while (node->item == plan->item && heif_node_is_operation (node))
     node = heif_node_input (node);
   return node;
 }
@@ -634,7 +419,7 @@ build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
   g_autoptr (HeifPlan) plan = g_new0 (HeifPlan, 1);
   g_autoptr (GPtrArray) path = g_ptr_array_new ();
   g_autoptr (GHashTable) alphas = g_hash_table_new (NULL, NULL);
-  Builder builder = { .file = file,
+  HeifPlanBuilder builder = { .file = file,
     .probe = probe,
     .plan = plan,
     .path = path,
@@ -652,8 +437,8 @@ build_plan (const HeifFile *file, const HeifItem *item, HeifProbe probe,
       NULL, NULL, NULL, (GDestroyNotify) heif_coded_free);
   plan->root = build_item (&builder, item->id, NOTHING_INHERITED, error);
   if (base && plan->root)
-    plan->root = fit_to_picture (&builder, base->item, item, plan->root,
-        untransformed (base), base->root, error);
+    plan->root = heif_builder_fit_to_picture (&builder, base->item, item,
+        plan->root, untransformed (base), base->root, error);
   return plan->root ? g_steal_pointer (&plan) : NULL;
 }
 
@@ -678,35 +463,6 @@ heif_plan_new_for_gain_map (const HeifFile *file, const HeifItem *map,
   return build_plan (file, map, HEIF_PROBE_BITSTREAMS, FALSE, base, error);
 }
 
-static const GArray *
-find_properties (const HeifPlan *plan, const gchar *type)
-{
-  const GArray *properties = plan->item->properties;
-
-  for (const HeifNode *node = plan->root;
-       node && !heif_properties_find (properties, type);
-       node = heif_node_input (node))
-    properties = node->item->properties;
-  return properties;
-}
-
-HeifReader
-heif_plan_property (const HeifPlan *plan, const gchar *type)
-{
-  return heif_property_body (find_properties (plan, type), type);
-}
-
-HeifReader
-heif_plan_profile (const HeifPlan *plan)
-{
-  HeifReader profile = heif_icc_find (plan->item->properties);
-
-  for (const HeifNode *node = plan->root; node && profile.left == 0;
-       node = heif_node_input (node))
-    profile = heif_icc_find (node->item->properties);
-  return profile;
-}
-
 void
 heif_plan_free (HeifPlan *plan)
 {
@@ -716,36 +472,4 @@ heif_plan_free (HeifPlan *plan)
   g_hash_table_unref (plan->items);
   g_hash_table_unref (plan->coded);
   g_free (plan);
-}
-
-void
-heif_plan_pixel_aspect (
-    const HeifPlan *plan, guint32 *horizontal, guint32 *vertical)
-{
-  guint32 sides[2] = { 1, 1 };
-  guint turns = 0;
-
-  for (const HeifNode *node = plan->root; node; node = heif_node_input (node)) {
-    turns += node->quarters;
-    if (node->kind <= HEIF_NODE_OVERLAY &&
-        (heif_pasp_find (plan->item->properties, &sides[0], &sides[1]) ||
-            heif_pasp_find (node->item->properties, &sides[0], &sides[1])))
-      break;
-  }
-  *horizontal = sides[turns % 2];
-  *vertical = sides[1 - turns % 2];
-}
-
-HeifView
-heif_node_input_view (const HeifNode *node, HeifView view)
-{
-  const HeifInput *input = &node->inputs[0];
-
-  if (node->kind == HEIF_NODE_TURN)
-    return heif_view_unturn (
-        view, node->quarters, input->node->width, input->node->height);
-  if (node->kind == HEIF_NODE_MIRROR)
-    return heif_view_unmirror (
-        view, node->left_right, node->width, node->height);
-  return heif_view_shift (view, -input->x, -input->y);
 }

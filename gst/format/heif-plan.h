@@ -13,6 +13,7 @@ typedef enum
   HEIF_NODE_GRID,
   HEIF_NODE_SAMPLES,
   HEIF_NODE_OVERLAY,
+  /* Operations, which work on what an item has made. */
   HEIF_NODE_CROP,
   HEIF_NODE_TURN,
   HEIF_NODE_MIRROR,
@@ -94,6 +95,12 @@ static inline const HeifNode *
 heif_node_input (const HeifNode *node)
 {
   return node->inputs[0].node;
+}
+
+static inline gboolean
+heif_node_is_operation (const HeifNode *node)
+{
+  return node->kind >= HEIF_NODE_CROP;
 }
 
 /* NULL for an overlay without inputs. */

@@ -196,7 +196,7 @@ find_derived (const HeifPlan *plan)
 {
   const HeifNode *node = plan->root;
 
-  while (node->kind > HEIF_NODE_OVERLAY && node->kind != HEIF_NODE_SCALE &&
+  while (heif_node_is_operation (node) && node->kind != HEIF_NODE_SCALE &&
       !node->premultiplied)
     node = heif_node_input (node);
   return (node->kind == HEIF_NODE_GRID || node->kind == HEIF_NODE_OVERLAY) &&

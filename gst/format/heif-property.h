@@ -26,8 +26,6 @@ typedef struct
 /* @preferred, with what it leaves unspecified taken from @fallback. */
 HeifCicp heif_cicp_merge (HeifCicp preferred, HeifCicp fallback);
 
-/* HEIF_CICP_NONE when there is no 'colr' property of type 'nclx'. */
-HeifCicp heif_nclx_find (const GArray *properties);
 HeifProperty heif_nclx_new (HeifCicp colour);
 
 /* Adds or replaces the ICC profile, beside which 'nclx' keeps only its matrix
@@ -82,31 +80,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (HeifDescription, heif_description_clear)
 gchar *heif_elng_find (const GArray *properties);
 HeifProperty heif_elng_new (const gchar *language);
 
-/* The aperture within a picture of the given size; it may reach outside. */
-gboolean heif_clap_read (const HeifProperty *clap, gint64 width, gint64 height,
-    HeifRect *aperture, GError **error);
-
-/* Scales @width and @height in place. */
-gboolean heif_iscl_read (
-    const HeifProperty *iscl, gint64 *width, gint64 *height, GError **error);
-
-HeifProperty heif_clap_new (HeifRect aperture, gint64 width, gint64 height);
-HeifProperty heif_iscl_new (
-    guint16 from_width, guint16 from_height, guint16 width, guint16 height);
-
-/* Adds 'irot' and 'imir', as far as @turn needs them. */
-void heif_properties_add_turn (GArray *properties, HeifTurn turn);
-gboolean heif_properties_have_transform (const GArray *properties);
-
-/* What the transforms do to something of @width by @height. Scaling shows only
- * in the size of the @result. */
-gboolean heif_properties_framing (const GArray *properties, gint64 width,
-    gint64 height, HeifFraming *framing, HeifRect *result, GError **error);
-
 /* A body that begins with version and flags of 0. */
 GByteArray *heif_full_body_new (void);
-
-gboolean heif_property_is_transform (const HeifProperty *property);
 
 /* Fails when @item has an essential property, or requires a type of reference,
  * that is not understood here. */
@@ -135,3 +110,28 @@ HeifProperty heif_altt_new (const gchar *text, const gchar *language);
 /* @type is "crtt" or "mdft". */
 GDateTime *heif_time_find (const GArray *properties, const gchar *type);
 HeifProperty heif_time_new (const gchar *type, GDateTime *time);
+
+/* heif-transform.c */
+
+gboolean heif_property_is_transform (const HeifProperty *property);
+
+/* The aperture within a picture of the given size; it may reach outside. */
+gboolean heif_clap_read (const HeifProperty *clap, gint64 width, gint64 height,
+    HeifRect *aperture, GError **error);
+
+/* Scales @width and @height in place. */
+gboolean heif_iscl_read (
+    const HeifProperty *iscl, gint64 *width, gint64 *height, GError **error);
+
+HeifProperty heif_clap_new (HeifRect aperture, gint64 width, gint64 height);
+HeifProperty heif_iscl_new (
+    guint16 from_width, guint16 from_height, guint16 width, guint16 height);
+
+/* Adds 'irot' and 'imir', as far as @turn needs them. */
+void heif_properties_add_turn (GArray *properties, HeifTurn turn);
+gboolean heif_properties_have_transform (const GArray *properties);
+
+/* What the transforms do to something of @width by @height. Scaling shows only
+ * in the size of the @result. */
+gboolean heif_properties_framing (const GArray *properties, gint64 width,
+    gint64 height, HeifFraming *framing, HeifRect *result, GError **error);

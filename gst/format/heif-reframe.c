@@ -21,7 +21,7 @@ unwrap (const HeifPlan *plan, HeifView *view)
 {
   const HeifNode *node = plan->root;
 
-  for (; node->item == plan->item && node->kind > HEIF_NODE_OVERLAY &&
+  for (; node->item == plan->item && heif_node_is_operation (node) &&
        node->kind != HEIF_NODE_SCALE;
        node = heif_node_input (node))
     *view = heif_node_input_view (node, *view);
