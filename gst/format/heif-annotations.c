@@ -2,7 +2,6 @@
 
 #include "heif-annotations.h"
 
-#include "heif-item-data.h"
 #include "heif-presentation.h"
 
 #define LOSS "An annotation is left out"

@@ -6,15 +6,13 @@
 #include "heif-layout.h"
 #include "heif-presentation.h"
 
-#define PRDI_REFERENCE_ORDER 1
-
 /* With explicit counts, which the draft and the standard read alike. */
 HeifProperty
 heif_prdi_new (guint steps, guint inputs_per_step)
 {
   GByteArray *body = g_byte_array_new ();
 
-  heif_write_u32 (body, PRDI_REFERENCE_ORDER);
+  heif_write_u32 (body, HEIF_PRDI_REFERENCE_ORDER);
   heif_write_u16 (body, steps);
   for (guint i = 0; i < steps; i++)
     heif_write_u16 (body, inputs_per_step);
@@ -36,16 +34,6 @@ add_steps (HeifItem *item)
 
   HeifProperty prdi = heif_prdi_new (grid.rows, grid.columns);
   g_array_prepend_val (item->properties, prdi);
-}
-
-static gboolean
-lists (const HeifGroup *group, guint32 id)
-{
-  for (guint i = 0; i < group->members->len; i++) {
-    if (g_array_index (group->members, guint32, i) == id)
-      return TRUE;
-  }
-  return FALSE;
 }
 
 void
@@ -74,7 +62,7 @@ heif_file_signal_progression (HeifFile *file)
 
     g_array_append_val (
         rising->members, ((const HeifItem *) lesser->pdata[i])->id);
-    if (!lists (alternatives, falling))
+    if (!heif_group_has (alternatives, falling))
       g_array_append_val (alternatives->members, falling);
   }
   g_array_append_val (rising->members, primary->id);

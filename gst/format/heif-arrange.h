@@ -15,5 +15,10 @@ void heif_file_signal_progression (HeifFile *file);
  * @refining. */
 GPtrArray *heif_file_data_order (const HeifFile *file, gboolean refining);
 
+/* The flags of 'prdi' (6.5.37). */
+#define HEIF_PRDI_REFERENCE_ORDER 1
+#define HEIF_PRDI_ONE_PER_STEP 2
+#define HEIF_PRDI_ALTERNATIVES 4
+
 /* For steps that follow the order of the inputs. */
 HeifProperty heif_prdi_new (guint steps, guint inputs_per_step);

@@ -285,17 +285,24 @@ heif_item_set_data (HeifItem *item, GBytes *data)
   g_clear_pointer (&item->content_encoding, g_free);
 }
 
+gboolean
+heif_group_has (const HeifGroup *group, guint32 id)
+{
+  for (guint i = 0; i < group->members->len; i++) {
+    if (g_array_index (group->members, guint32, i) == id)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 const HeifGroup *
 heif_file_group_of (const HeifFile *file, const gchar *type, guint32 id)
 {
   for (guint i = 0; i < file->groups->len; i++) {
     const HeifGroup *group = file->groups->pdata[i];
 
-    for (guint m = 0; heif_is (group->type, type) && m < group->members->len;
-         m++) {
-      if (g_array_index (group->members, guint32, m) == id)
-        return group;
-    }
+    if (heif_is (group->type, type) && heif_group_has (group, id))
+      return group;
   }
   return NULL;
 }

@@ -146,6 +146,8 @@ gboolean heif_group_survives (const HeifGroup *group, guint members);
 /* Takes @data, which has no content encoding. */
 void heif_item_set_data (HeifItem *item, GBytes *data);
 
+gboolean heif_group_has (const HeifGroup *group, guint32 id);
+
 /* The first group of @type that lists @id. */
 const HeifGroup *heif_file_group_of (
     const HeifFile *file, const gchar *type, guint32 id);

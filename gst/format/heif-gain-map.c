@@ -12,6 +12,7 @@
 #define MULTICHANNEL 0x80
 #define IN_BASE_PRIMARIES 0x40
 #define MOST_STOPS 32
+#define MOST_REFERENCES 15
 #define APPLE_HEADROOM_TAG 33
 #define APPLE_GAIN_TAG 48
 
@@ -116,6 +117,21 @@ find_headroom (const HeifFile *file, const HeifItem *image, gboolean in_exif,
   return found;
 }
 
+/* This is asked once for each reference from @item, so those must be few. */
+gboolean
+heif_tmap_inputs (const HeifItem *item, guint32 *base, guint32 *map)
+{
+  if (!heif_is (item->type, "tmap") || item->references->len > MOST_REFERENCES)
+    return FALSE;
+
+  g_autoptr (GArray) inputs = heif_references_of (item->references, "dimg");
+  if (inputs->len != 2)
+    return FALSE;
+  *base = g_array_index (inputs, guint32, 0);
+  *map = g_array_index (inputs, guint32, 1);
+  return TRUE;
+}
+
 gboolean
 heif_gain_map_find (const HeifFile *file, const HeifItem *base,
     HeifGainMap *gain, GError **error)
@@ -126,17 +142,14 @@ heif_gain_map_find (const HeifFile *file, const HeifItem *base,
   for (guint i = 0; i < base->referrers->len; i++) {
     const HeifItem *user = heif_file_item (
         file, g_array_index (base->referrers, HeifReference, i).id);
-    g_autoptr (GArray) inputs =
-        heif_is (user->type, "tmap") && user->references->len < 16
-        ? heif_references_of (user->references, "dimg")
-        : NULL;
+    guint32 base_id = 0;
+    guint32 map_id = 0;
 
     if (!auxiliary &&
         heif_auxiliary_find (user->properties, "auxC") ==
             HEIF_AUXILIARY_GAIN_MAP)
       auxiliary = user;
-    if (!inputs || inputs->len != 2 ||
-        g_array_index (inputs, guint32, 0) != base->id)
+    if (!heif_tmap_inputs (user, &base_id, &map_id) || base_id != base->id)
       continue;
     g_autoptr (GBytes) data = heif_item_check (user, error)
         ? heif_item_read (file, user, error)
@@ -144,7 +157,7 @@ heif_gain_map_find (const HeifFile *file, const HeifItem *base,
     if (!data || !read_tmap (data, gain, error))
       return FALSE;
     gain->alternate = user;
-    gain->map = heif_file_item (file, g_array_index (inputs, guint32, 1));
+    gain->map = heif_file_item (file, map_id);
     return gain->map ||
         heif_fail (error, MALFORMED,
             "tmap: the gain map of item %u does not exist", user->id);

@@ -32,3 +32,6 @@ gboolean heif_gain_map_find (const HeifFile *file, const HeifItem *base,
  * is at @signal. */
 gdouble heif_gain_factor (
     const HeifGainMap *gain, guint channel, gdouble signal);
+
+/* Whether @item is a 'tmap' of two inputs, whose ids it then gives. */
+gboolean heif_tmap_inputs (const HeifItem *item, guint32 *base, guint32 *map);

@@ -151,10 +151,11 @@ GBytes *
 heif_content_decode_sized (
     GBytes *data, const gchar *encoding, gsize size, GError **error)
 {
-  g_autoptr (GBytes) plain = decode (data, encoding, size, error);
+  g_autoptr (GBytes) plain =
+      heif_content_decode_start (data, encoding, size, error);
 
-  if (plain && g_bytes_get_size (plain) >= size)
-    return g_bytes_new_from_bytes (plain, 0, size);
+  if (plain && g_bytes_get_size (plain) == size)
+    return g_steal_pointer (&plain);
   if (plain)
     heif_set_error (error, MALFORMED,
         "the data has %" G_GSIZE_FORMAT " of the %" G_GSIZE_FORMAT

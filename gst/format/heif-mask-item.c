@@ -16,8 +16,7 @@ static gboolean
 spend (HeifAllowance *allowance, guint64 bytes, GError **error)
 {
   /* The least that one costs keeps nesting from being free. */
-  return heif_allowance_spend (allowance, HEIF_LIMIT_MASK_BYTES,
-      MAX (bytes, 256), "size of the masks of one picture", error);
+  return heif_mask_spend (allowance, MAX (bytes, 256), error);
 }
 
 static HeifMask *

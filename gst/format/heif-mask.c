@@ -17,6 +17,13 @@ heif_mask_size (guint32 width, guint32 height, guint depth)
   return (MIN ((guint64) width * height, G_MAXUINT64 / 64) * depth + 7) / 8;
 }
 
+gboolean
+heif_mask_spend (HeifAllowance *allowance, guint64 bytes, GError **error)
+{
+  return heif_allowance_spend (allowance, HEIF_LIMIT_MASK_BYTES, bytes,
+      "size of the masks of one picture", error);
+}
+
 HeifMask *
 heif_mask_new (guint32 width, guint32 height, guint depth, GBytes *samples)
 {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "heif-geometry.h"
+#include "heif-limits.h"
 
 /* It does not change once it is shared. */
 typedef struct _HeifMask
@@ -22,6 +23,9 @@ gboolean heif_mask_depth_is_valid (guint depth);
 
 /* The bytes of its samples. */
 guint64 heif_mask_size (guint32 width, guint32 height, guint depth);
+
+gboolean heif_mask_spend (
+    HeifAllowance *allowance, guint64 bytes, GError **error);
 
 /* @samples must have that size. */
 HeifMask *heif_mask_new (

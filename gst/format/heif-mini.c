@@ -2,6 +2,7 @@
 
 #include "heif-mini.h"
 
+#include "heif-bits.h"
 #include "heif-exif.h"
 #include "heif-inflate.h"
 #include "heif-property.h"
@@ -37,12 +38,6 @@ enum
 
 typedef struct
 {
-  HeifReader body;
-  gsize bit;
-} Bits;
-
-typedef struct
-{
   guint32 width;
   guint32 height;
   HeifCicp colour;
@@ -68,44 +63,29 @@ typedef struct
   GBytes *chunks[N_CHUNKS];
 } Mini;
 
-static guint32
-take (Bits *bits, guint count)
-{
-  guint32 value = 0;
-
-  for (guint i = 0; i < count; i++, bits->bit++) {
-    bits->body.overrun |= bits->bit / 8 >= bits->body.left;
-    value = value << 1 |
-        (bits->body.overrun
-                ? 0
-                : bits->body.data[bits->bit / 8] >> (7 - bits->bit % 8) & 1);
-  }
-  return value;
-}
-
 /* The bitstream says these again. */
 static void
-skip_siting (Bits *bits, guint chroma)
+skip_siting (HeifBits *bits, guint chroma)
 {
-  take (bits, chroma == 1 ? 2 : chroma == 2);
+  heif_read_bits (bits, chroma == 1 ? 2 : chroma == 2);
 }
 
 static void
-skip_depth (Bits *bits, gboolean is_float)
+skip_depth (HeifBits *bits, gboolean is_float)
 {
-  take (bits, is_float ? 2 : take (bits, 1) * 3);
+  heif_read_bits (bits, is_float ? 2 : heif_read_bits (bits, 1) * 3);
 }
 
 static void
-read_code_points (Bits *bits, HeifCicp *colour)
+read_code_points (HeifBits *bits, HeifCicp *colour)
 {
-  colour->primaries = (guint16) take (bits, 8);
-  colour->transfer = (guint16) take (bits, 8);
-  colour->matrix = (guint16) take (bits, 8);
+  colour->primaries = (guint16) heif_read_bits (bits, 8);
+  colour->transfer = (guint16) heif_read_bits (bits, 8);
+  colour->matrix = (guint16) heif_read_bits (bits, 8);
 }
 
 static void
-read_light (Bits *bits, Picture *picture)
+read_light (HeifBits *bits, Picture *picture)
 {
   static const struct
   {
@@ -113,14 +93,14 @@ read_light (Bits *bits, Picture *picture)
     guint size;
   } boxes[] = { { "clli", 4 }, { "mdcv", 24 }, { "cclv", 1 }, { "amve", 8 },
     { "reve", 16 }, { "ndwt", 4 } };
-  guint present = take (bits, G_N_ELEMENTS (boxes));
+  guint present = heif_read_bits (bits, G_N_ELEMENTS (boxes));
 
   for (guint i = 0; i < G_N_ELEMENTS (boxes); i++) {
     if (!(present >> (G_N_ELEMENTS (boxes) - 1 - i) & 1))
       continue;
     GByteArray *body = i >= 4 ? heif_full_body_new () : g_byte_array_new ();
     for (guint left = boxes[i].size; left > 0; left--) {
-      guint byte = take (bits, 8);
+      guint byte = heif_read_bits (bits, 8);
 
       if (g_str_equal (boxes[i].type, "cclv") && body->len == 0)
         left += (byte & 0x20 ? 24U : 0) +
@@ -133,85 +113,89 @@ read_light (Bits *bits, Picture *picture)
 }
 
 static void
-read_gain_map_header (Bits *bits, Mini *mini, guint side_bits)
+read_gain_map_header (HeifBits *bits, Mini *mini, guint side_bits)
 {
-  gboolean same_size = take (bits, 1) != 0;
+  gboolean same_size = heif_read_flag (bits);
 
   mini->gain_map.width =
-      same_size ? mini->main.width : take (bits, side_bits) + 1;
+      same_size ? mini->main.width : heif_read_bits (bits, side_bits) + 1;
   mini->gain_map.height =
-      same_size ? mini->main.height : take (bits, side_bits) + 1;
+      same_size ? mini->main.height : heif_read_bits (bits, side_bits) + 1;
   mini->gain_map.colour = HEIF_CICP_NONE;
-  mini->gain_map.colour.matrix = (guint16) take (bits, 8);
-  mini->gain_map.colour.full_range = take (bits, 1) != 0;
-  skip_siting (bits, take (bits, 2));
-  skip_depth (bits, take (bits, 1) != 0);
+  mini->gain_map.colour.matrix = (guint16) heif_read_bits (bits, 8);
+  mini->gain_map.colour.full_range = heif_read_flag (bits);
+  skip_siting (bits, heif_read_bits (bits, 2));
+  skip_depth (bits, heif_read_flag (bits));
   mini->tmap.width = mini->main.width;
   mini->tmap.height = mini->main.height;
-  mini->tmap.has_icc = take (bits, 1) != 0;
+  mini->tmap.has_icc = heif_read_flag (bits);
   mini->tmap.colour = (HeifCicp){ 1, 13, 6, TRUE, TRUE };
-  if (take (bits, 1)) {
+  if (heif_read_flag (bits)) {
     read_code_points (bits, &mini->tmap.colour);
-    mini->tmap.colour.full_range = take (bits, 1) != 0;
+    mini->tmap.colour.full_range = heif_read_flag (bits);
   }
 }
 
 static void
-read_sizes (Bits *bits, Mini *mini)
+read_sizes (HeifBits *bits, Mini *mini)
 {
   guint32 *sizes = mini->sizes;
   guint metadata = (mini->main.has_icc || mini->has_exif || mini->has_xmp ||
                        mini->has_gain_map) &&
-          take (bits, 1)
+          heif_read_flag (bits)
       ? 20
       : 10;
-  guint config = take (bits, 1) ? 12 : 3;
-  guint data = take (bits, 1) ? 28 : 15;
+  guint config = heif_read_flag (bits) ? 12 : 3;
+  guint data = heif_read_flag (bits) ? 28 : 15;
 
-  sizes[ICC] = mini->main.has_icc ? take (bits, metadata) + 1 : 0;
-  sizes[TMAP_ICC] = mini->tmap.has_icc ? take (bits, metadata) + 1 : 0;
-  sizes[TMAP] = mini->has_gain_map ? take (bits, metadata) : 0;
-  sizes[GAIN_MAP_DATA] = mini->has_gain_map ? take (bits, data) : 0;
-  sizes[GAIN_MAP_CONFIG] = sizes[GAIN_MAP_DATA] > 0 ? take (bits, config) : 0;
-  sizes[MAIN_CONFIG] = take (bits, config);
-  sizes[MAIN_DATA] = take (bits, data) + 1;
-  sizes[ALPHA_DATA] = mini->has_alpha ? take (bits, data) : 0;
-  sizes[ALPHA_CONFIG] = sizes[ALPHA_DATA] > 0 ? take (bits, config) : 0;
-  mini->deflates_metadata = (mini->has_exif || mini->has_xmp) && take (bits, 1);
-  sizes[EXIF] = mini->has_exif ? take (bits, metadata) + 1 : 0;
-  sizes[XMP] = mini->has_xmp ? take (bits, metadata) + 1 : 0;
+  sizes[ICC] = mini->main.has_icc ? heif_read_bits (bits, metadata) + 1 : 0;
+  sizes[TMAP_ICC] =
+      mini->tmap.has_icc ? heif_read_bits (bits, metadata) + 1 : 0;
+  sizes[TMAP] = mini->has_gain_map ? heif_read_bits (bits, metadata) : 0;
+  sizes[GAIN_MAP_DATA] = mini->has_gain_map ? heif_read_bits (bits, data) : 0;
+  sizes[GAIN_MAP_CONFIG] =
+      sizes[GAIN_MAP_DATA] > 0 ? heif_read_bits (bits, config) : 0;
+  sizes[MAIN_CONFIG] = heif_read_bits (bits, config);
+  sizes[MAIN_DATA] = heif_read_bits (bits, data) + 1;
+  sizes[ALPHA_DATA] = mini->has_alpha ? heif_read_bits (bits, data) : 0;
+  sizes[ALPHA_CONFIG] =
+      sizes[ALPHA_DATA] > 0 ? heif_read_bits (bits, config) : 0;
+  mini->deflates_metadata =
+      (mini->has_exif || mini->has_xmp) && heif_read_flag (bits);
+  sizes[EXIF] = mini->has_exif ? heif_read_bits (bits, metadata) + 1 : 0;
+  sizes[XMP] = mini->has_xmp ? heif_read_bits (bits, metadata) + 1 : 0;
 }
 
 static void
-read_header (Bits *bits, Mini *mini)
+read_header (HeifBits *bits, Mini *mini)
 {
-  gboolean names_codec = take (bits, 1) != 0;
-  gboolean is_float = take (bits, 1) != 0;
-  gboolean full_range = take (bits, 1) != 0;
-  mini->has_alpha = take (bits, 1) != 0;
-  gboolean names_colour = take (bits, 1) != 0;
-  gboolean is_hdr = take (bits, 1) != 0;
-  mini->main.has_icc = take (bits, 1) != 0;
-  mini->has_exif = take (bits, 1) != 0;
-  mini->has_xmp = take (bits, 1) != 0;
-  guint chroma = take (bits, 2);
-  mini->orientation = take (bits, 3) + 1;
-  guint side_bits = take (bits, 1) ? 15 : 7;
+  gboolean names_codec = heif_read_flag (bits);
+  gboolean is_float = heif_read_flag (bits);
+  gboolean full_range = heif_read_flag (bits);
+  mini->has_alpha = heif_read_flag (bits);
+  gboolean names_colour = heif_read_flag (bits);
+  gboolean is_hdr = heif_read_flag (bits);
+  mini->main.has_icc = heif_read_flag (bits);
+  mini->has_exif = heif_read_flag (bits);
+  mini->has_xmp = heif_read_flag (bits);
+  guint chroma = heif_read_bits (bits, 2);
+  mini->orientation = heif_read_bits (bits, 3) + 1;
+  guint side_bits = heif_read_flag (bits) ? 15 : 7;
 
-  mini->main.width = take (bits, side_bits) + 1;
-  mini->main.height = take (bits, side_bits) + 1;
+  mini->main.width = heif_read_bits (bits, side_bits) + 1;
+  mini->main.height = heif_read_bits (bits, side_bits) + 1;
   skip_siting (bits, chroma);
   skip_depth (bits, is_float);
-  mini->premultiplied = mini->has_alpha && take (bits, 1);
+  mini->premultiplied = mini->has_alpha && heif_read_flag (bits);
   mini->main.colour = (HeifCicp){ mini->main.has_icc ? 2 : 1,
     mini->main.has_icc ? 2 : 13, chroma == 0 ? 2 : 6, TRUE, full_range };
   if (names_colour)
     read_code_points (bits, &mini->main.colour);
   if (names_codec) {
-    mini->item_type = take (bits, 32);
-    mini->config_type = take (bits, 32);
+    mini->item_type = heif_read_bits (bits, 32);
+    mini->config_type = heif_read_bits (bits, 32);
   }
-  mini->has_gain_map = is_hdr && take (bits, 1);
+  mini->has_gain_map = is_hdr && heif_read_flag (bits);
   if (mini->has_gain_map)
     read_gain_map_header (bits, mini, side_bits);
   if (is_hdr)
@@ -331,22 +315,23 @@ heif_mini_read (HeifFile *file, GBytes *body, GError **error)
     .tmap.light = tmap_light,
     .item_type = types ? heif_fourcc (types) : 0,
     .config_type = types ? heif_fourcc (types + 4) : 0 };
-  Bits bits = { heif_reader_of (body), 0 };
-  guint version = take (&bits, 2);
+  HeifBits bits = heif_bits (heif_reader_of (body));
+  guint version = heif_read_bits (&bits, 2);
 
   if (version != 0)
     return heif_fail (
         error, UNSUPPORTED, "mini: version %u is not supported", version);
   read_header (&bits, &mini);
-  gsize start = (bits.bit + 7) / 8;
+  gsize size = g_bytes_get_size (body);
+  gsize start = size - bits.bytes.left;
   guint64 end = start;
   for (guint i = 0; i < N_CHUNKS; i++)
     end += mini.sizes[i];
-  if (bits.body.overrun || end > bits.body.left)
+  if (bits.bytes.overrun || end > size)
     return heif_fail (error, MALFORMED,
         "mini: its parts need %" G_GUINT64_FORMAT
         " bytes, and it has %" G_GSIZE_FORMAT,
-        end, bits.body.left);
+        end, size);
   if (mini.item_type == 0)
     return heif_fail (error, UNSUPPORTED,
         "mini: the brand '%s' names no known codec",

@@ -2,6 +2,7 @@
 
 #include "heif-presentation.h"
 
+#include "heif-gain-map.h"
 #include "heif-track-picture.h"
 
 /* Each one that fails may have used up a whole allowance of work. */
@@ -47,13 +48,10 @@ is_gain_map_input (const HeifFile *file, const HeifItem *item)
   for (guint i = 0; i < item->referrers->len; i++) {
     const HeifItem *user = heif_file_item (
         file, g_array_index (item->referrers, HeifReference, i).id);
-    g_autoptr (GArray) inputs =
-        heif_is (user->type, "tmap") && user->references->len < 16
-        ? heif_references_of (user->references, "dimg")
-        : NULL;
+    guint32 base_id = 0;
+    guint32 map_id = 0;
 
-    if (inputs && inputs->len == 2 &&
-        g_array_index (inputs, guint32, 1) == item->id)
+    if (heif_tmap_inputs (user, &base_id, &map_id) && map_id == item->id)
       return TRUE;
   }
   return FALSE;

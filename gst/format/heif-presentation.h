@@ -23,9 +23,9 @@ HeifRole heif_item_role (const HeifFile *file, const HeifItem *item);
 HeifRole heif_auxiliary_role (HeifAuxiliary kind);
 gboolean heif_item_is_image (const HeifItem *item);
 
-/* The images that may stand in for @image, worst first: those before it in its
- * 'prgr' group, else its thumbnails and those after it in its 'altr' group
- * (K.7). */
+/* The images that may stand in for @image, worst first and at most 16: those
+ * before it in its 'prgr' group, else its thumbnails and those after it in its
+ * 'altr' group (K.7). */
 GPtrArray *heif_item_lesser_renditions (
     const HeifFile *file, const HeifItem *image);
 

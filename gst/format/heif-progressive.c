@@ -2,16 +2,14 @@
 
 #include "heif-progressive.h"
 
+#include "heif-arrange.h"
 #include "heif-extract.h"
 #include "heif-item-data.h"
 #include "heif-layout.h"
 #include "heif-presentation.h"
 
-#define PRDI_REFERENCE_ORDER 1
-#define PRDI_ONE_PER_STEP 2
-#define PRDI_ALTERNATIVES 4
 #define AV1_LOWER_LAYERS 3
-#define MAX_ENTITIES 16
+
 /* Every step makes a whole frame. Together they may have this many times the
  * limit of pixels. */
 #define WORK_FACTOR 4
@@ -218,7 +216,7 @@ list_parts (HeifProgression *progression, Entity *entity, guint flags,
         progression->file,
         heif_file_item (progression->file, g_array_index (ids, guint32, i)));
 
-    for (guint n = 0; n < MIN (lesser->len, MAX_ENTITIES); n++) {
+    for (guint n = 0; n < lesser->len; n++) {
       const HeifPlan *plan = try_plan (progression, lesser->pdata[n], error);
 
       if (plan)
@@ -232,7 +230,7 @@ list_parts (HeifProgression *progression, Entity *entity, guint flags,
         &(Part){ i, NULL,
             arrival_of_node (progression->file, derived->inputs[i].node) },
         1);
-  if (!(flags & PRDI_REFERENCE_ORDER))
+  if (!(flags & HEIF_PRDI_REFERENCE_ORDER))
     g_array_sort (entity->parts, compare_parts);
 }
 
@@ -272,14 +270,15 @@ add_part_steps (HeifProgression *progression, Entity *entity, GError **error)
 
   HeifReader counts = prdi;
   for (guint i = 0; i < count; i++)
-    total += flags & PRDI_ONE_PER_STEP ? 1 : heif_read_u16 (&counts);
+    total += flags & HEIF_PRDI_ONE_PER_STEP ? 1 : heif_read_u16 (&counts);
   list_parts (progression, entity, flags,
-      (flags & PRDI_ALTERNATIVES) || total > entity->derived->n_inputs, error);
+      (flags & HEIF_PRDI_ALTERNATIVES) || total > entity->derived->n_inputs,
+      error);
   add_common_needs (entity, common);
 
   guint64 ready = arrival_of (progression->file, common);
   for (guint i = 0, parts = 0; i < count; i++) {
-    guint added = flags & PRDI_ONE_PER_STEP ? 1 : heif_read_u16 (&prdi);
+    guint added = flags & HEIF_PRDI_ONE_PER_STEP ? 1 : heif_read_u16 (&prdi);
 
     if (parts + added >= entity->parts->len)
       break;
@@ -359,7 +358,7 @@ heif_progression_new (
     g_array_new (FALSE, FALSE, sizeof (Step)), 0 };
   g_array_set_clear_func (progression->entities, clear_entity);
 
-  for (guint i = 0; i < MIN (lesser->len, MAX_ENTITIES) &&
+  for (guint i = 0; i < lesser->len &&
        MAX (plan->root->width, plan->root->height) <= G_MAXUINT16;
        i++) {
     const HeifPlan *lesser_plan =

@@ -272,13 +272,19 @@ heif_description_clear (HeifDescription *description)
   g_clear_pointer (&description->tags, g_free);
 }
 
-gchar *
-heif_elng_find (const GArray *properties)
+static gchar *
+find_string (const GArray *properties, const gchar *type)
 {
-  HeifReader body = heif_property_body (properties, "elng");
+  HeifReader body = heif_property_body (properties, type);
 
   heif_read_full_box (&body);
   return heif_read_optional_string (&body);
+}
+
+gchar *
+heif_elng_find (const GArray *properties)
+{
+  return find_string (properties, "elng");
 }
 
 HeifProperty
@@ -342,10 +348,7 @@ heif_properties_describe (GArray *properties, HeifProperty property)
 gchar *
 heif_altt_find (const GArray *properties)
 {
-  HeifReader body = heif_property_body (properties, "altt");
-
-  heif_read_full_box (&body);
-  return heif_read_optional_string (&body);
+  return find_string (properties, "altt");
 }
 
 HeifProperty

@@ -58,8 +58,7 @@ read_inline_mask (HeifReader *reader, HeifRegion *region,
     return TRUE;
   if (size == 0)
     return heif_fail (error, MALFORMED, "its mask has no pixels");
-  if (!heif_allowance_spend (allowance, HEIF_LIMIT_MASK_BYTES, size,
-          "size of the masks of one picture", error))
+  if (!heif_mask_spend (allowance, size, error))
     return FALSE;
 
   g_autoptr (GBytes) stored = heif_reader_copy (&coded);

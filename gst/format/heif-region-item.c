@@ -2,8 +2,6 @@
 
 #include "heif-region-item.h"
 
-#include <math.h>
-
 #include "heif-item-data.h"
 #include "heif-mask-item.h"
 #include "heif-region-geometry.h"
@@ -134,9 +132,8 @@ transform (
     HeifRegion *region = regions->pdata[i];
 
     valid = !region->mask ||
-        heif_allowance_spend (reading->allowance, HEIF_LIMIT_MASK_BYTES,
-            g_bytes_get_size (region->mask->samples),
-            "size of the masks of one picture", error);
+        heif_mask_spend (reading->allowance,
+            g_bytes_get_size (region->mask->samples), error);
     if (valid)
       heif_region_reframe (region, &framing);
   }
@@ -468,12 +465,6 @@ heif_region_item_reframe (
       (HeifRegion *const *) regions->pdata, regions->len, error);
 }
 
-static gint64
-in_space (gint64 pixels, guint32 side, gint64 picture)
-{
-  return llround ((gdouble) pixels * side / (gdouble) picture);
-}
-
 gboolean
 heif_region_item_derive (
     HeifFile *file, HeifItem *item, const HeifFraming *framing, GError **error)
@@ -489,10 +480,7 @@ heif_region_item_derive (
       file, heif_file_free_id (file, item->id), heif_fourcc ("iden"));
   guint32 across = example->space_width;
   guint32 down = example->space_height;
-  HeifRect part = { in_space (framing->part.x, across, framing->width),
-    in_space (framing->part.y, down, framing->height),
-    MAX (in_space (framing->part.width, across, framing->width), 1),
-    MAX (in_space (framing->part.height, down, framing->height), 1) };
+  HeifRect part = heif_framing_part_in_space (framing, across, down);
 
   derived->hidden = TRUE;
   if (part.width != across || part.height != down)

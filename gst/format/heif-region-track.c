@@ -167,9 +167,8 @@ decode_mask_track (Query *query, const HeifTrack *track, GError **error)
   g_autoptr (HeifMask) mask = decoder->decode_sample (
       decoder, playback->file, track, moment.index, error);
   return mask &&
-          heif_allowance_spend (&query->allowance, HEIF_LIMIT_MASK_BYTES,
-              g_bytes_get_size (mask->samples),
-              "size of the masks of one picture", error)
+          heif_mask_spend (
+              &query->allowance, g_bytes_get_size (mask->samples), error)
       ? g_steal_pointer (&mask)
       : NULL;
 }

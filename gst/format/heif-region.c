@@ -232,6 +232,19 @@ in_space (gint64 pixels, guint32 side, gint64 picture)
   return llround ((gdouble) pixels * side / (gdouble) picture);
 }
 
+HeifRect
+heif_framing_part_in_space (
+    const HeifFraming *framing, guint32 across, guint32 down)
+{
+  const HeifRect *part = &framing->part;
+  gint64 width = in_space (part->width, across, framing->width);
+  gint64 height = in_space (part->height, down, framing->height);
+
+  return (HeifRect){ in_space (part->x, across, framing->width),
+    in_space (part->y, down, framing->height), CLAMP (width, 1, G_MAXUINT32),
+    CLAMP (height, 1, G_MAXUINT32) };
+}
+
 void
 heif_region_reframe (HeifRegion *region, const HeifFraming *framing)
 {
@@ -247,13 +260,7 @@ heif_region_reframe (HeifRegion *region, const HeifFraming *framing)
   guint32 down = side_for_crop (
       region->space_height, framing->height, part->y, part->height);
   HeifView view = heif_view_of_change (
-      (HeifRect){ in_space (part->x, across, framing->width),
-          in_space (part->y, down, framing->height),
-          CLAMP (
-              in_space (part->width, across, framing->width), 1, G_MAXUINT32),
-          CLAMP (
-              in_space (part->height, down, framing->height), 1, G_MAXUINT32) },
-      framing->turn);
+      heif_framing_part_in_space (framing, across, down), framing->turn);
 
   heif_region_rescale (region, across, down);
   for (guint i = 0; i < (region->points ? 2 * region->points->len : 2);

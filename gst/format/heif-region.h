@@ -92,5 +92,9 @@ HeifBounds heif_region_bounds (const HeifRegion *region);
 void heif_region_rescale (
     HeifRegion *region, guint32 space_width, guint32 space_height);
 
+/* The part that @framing keeps, where its picture measures @across by @down. */
+HeifRect heif_framing_part_in_space (
+    const HeifFraming *framing, guint32 across, guint32 down);
+
 /* Follows a picture that is cropped and turned. The part may reach outside. */
 void heif_region_reframe (HeifRegion *region, const HeifFraming *framing);

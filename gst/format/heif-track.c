@@ -3,7 +3,6 @@
 #include "heif-track.h"
 
 #include "heif-grouping.h"
-#include "heif-property.h"
 
 #define MAX_DTS (G_MAXINT64 / 4)
 
