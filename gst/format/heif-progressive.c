@@ -458,7 +458,9 @@ extract_parts (const HeifProgression *progression, const Entity *entity,
 
   HeifFile *copy = heif_extract_part (progression->file, plans, wanted, error);
   for (guint i = 0; copy && i < derived->n_inputs; i++) {
-    if (best[i] && best[i]->stand_in)
+    /* One that could not be read has been left out. */
+    if (best[i] && best[i]->stand_in &&
+        heif_file_item (copy, best[i]->stand_in->item->id))
       replace_input (copy, derived, i, best[i]->stand_in);
   }
   return copy;
