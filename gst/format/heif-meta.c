@@ -6,7 +6,14 @@ gboolean
 heif_file_has_wide_ids (const HeifFile *file)
 {
   for (guint i = 0; i < file->items->len; i++) {
-    if (((const HeifItem *) file->items->pdata[i])->id > G_MAXUINT16)
+    const HeifItem *item = file->items->pdata[i];
+    guint32 highest = item->id;
+
+    /* A reference to a missing item must not be cut to the id of another. */
+    for (guint r = 0; r < item->references->len; r++)
+      highest =
+          MAX (highest, g_array_index (item->references, HeifReference, r).id);
+    if (highest > G_MAXUINT16)
       return TRUE;
   }
   for (guint i = 0; i < file->groups->len; i++) {
