@@ -11,6 +11,17 @@
 
 #define XMP_GPS "[\\w.-]+:(?i:GPS)\\w*"
 
+/* RFC 2045, 5.1: a media type has no case, and may have parameters. */
+gboolean
+heif_item_is_xmp (const HeifItem *item)
+{
+  const gchar *type = item->content_type;
+
+  return heif_is (item->type, "mime") && type &&
+      g_ascii_strncasecmp (type, HEIF_XMP_TYPE, strlen (HEIF_XMP_TYPE)) == 0 &&
+      strcspn (type, "; \t") == strlen (HEIF_XMP_TYPE);
+}
+
 gchar *
 heif_xmp_remove (const gchar *packet, const gchar *name)
 {

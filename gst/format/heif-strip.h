@@ -19,12 +19,7 @@ typedef enum
   (HEIF_STRIP_GPS | HEIF_STRIP_EXIF | HEIF_STRIP_XMP)
 #define HEIF_XMP_TYPE "application/rdf+xml"
 
-static inline gboolean
-heif_item_is_xmp (const HeifItem *item)
-{
-  return heif_is (item->type, "mime") &&
-      g_strcmp0 (item->content_type, HEIF_XMP_TYPE) == 0;
-}
+gboolean heif_item_is_xmp (const HeifItem *item);
 
 /* @packet without the properties whose qualified names match the pattern @name.
  * NULL if that is too much for the matcher. */
