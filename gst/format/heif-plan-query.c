@@ -38,14 +38,16 @@ void
 heif_plan_pixel_aspect (
     const HeifPlan *plan, guint32 *horizontal, guint32 *vertical)
 {
+  const HeifItem *item = plan->item;
+  const HeifNode *node = plan->root;
   guint32 sides[2] = { 1, 1 };
   guint turns = 0;
 
-  for (const HeifNode *node = plan->root; node; node = heif_node_input (node)) {
-    turns += node->quarters;
-    if (!heif_node_is_operation (node) &&
-        (heif_pasp_find (plan->item->properties, &sides[0], &sides[1]) ||
-            heif_pasp_find (node->item->properties, &sides[0], &sides[1])))
+  /* 'pasp' describes an item before its own turns, and after its inputs'. */
+  for (; item; item = node ? node->item : NULL) {
+    for (; node && node->item == item; node = heif_node_input (node))
+      turns += node->quarters;
+    if (heif_pasp_find (item->properties, &sides[0], &sides[1]))
       break;
   }
   *horizontal = sides[turns % 2];
