@@ -85,8 +85,8 @@ read_layer_choice (HeifCoded *coded)
 }
 
 static gboolean
-read_format (
-    HeifCoded *coded, const HeifFile *file, gboolean with_data, GError **error)
+read_format (HeifCoded *coded, const HeifFile *file, gboolean with_data,
+    guint64 *bytes_read, GError **error)
 {
   const HeifItem *first = coded->chain->pdata[0];
   g_autoptr (GBytes) data = NULL;
@@ -97,6 +97,7 @@ read_format (
     data = heif_item_read (file, first, error);
     if (!data)
       return FALSE;
+    *bytes_read += g_bytes_get_size (data);
   }
   if (coded->raw ? heif_raw_config_read (coded->item->properties, coded->raw,
                        &coded->format, error)
@@ -127,7 +128,8 @@ choose_size (HeifCoded *coded)
 
 HeifCoded *
 heif_coded_new (const HeifFile *file, const HeifItem *item,
-    const HeifCodec *codec, HeifProbe probe, GError **error)
+    const HeifCodec *codec, HeifProbe probe, guint64 *bytes_read,
+    GError **error)
 {
   g_autoptr (HeifCoded) coded = g_new (HeifCoded, 1);
   g_autoptr (GHashTable) finished = g_hash_table_new (NULL, NULL);
@@ -148,8 +150,8 @@ heif_coded_new (const HeifFile *file, const HeifItem *item,
   read_layer_choice (coded);
   gboolean has_ispe =
       heif_ispe_find (item->properties, &coded->width, &coded->height);
-  if (!read_format (
-          coded, file, probe == HEIF_PROBE_BITSTREAMS || !has_ispe, error))
+  if (!read_format (coded, file, probe == HEIF_PROBE_BITSTREAMS || !has_ispe,
+          bytes_read, error))
     return NULL;
   choose_size (coded);
   /* Finding its samples takes as long as reading these would. */

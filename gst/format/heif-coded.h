@@ -32,8 +32,10 @@ typedef struct
       most_pixels; /* for the decoder, which obeys headers that we do not see */
 } HeifCoded;
 
+/* Adds to @bytes_read, even when it fails. */
 HeifCoded *heif_coded_new (const HeifFile *file, const HeifItem *item,
-    const HeifCodec *codec, HeifProbe probe, GError **error);
+    const HeifCodec *codec, HeifProbe probe, guint64 *bytes_read,
+    GError **error);
 void heif_coded_free (HeifCoded *coded);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifCoded, heif_coded_free)
 

@@ -199,6 +199,9 @@ gboolean
 heif_font_item_read (GPtrArray *fonts, const HeifFile *file,
     const HeifItem *item, HeifAllowance *allowance, GError **error)
 {
+  guint64 *spent = &allowance->spent[HEIF_LIMIT_FONT_BYTES];
+  guint64 before = *spent;
+
   if (!heif_allowance_spend (allowance, HEIF_LIMIT_FONT_BYTES, 0,
           "size of the fonts after inflating", error) ||
       !heif_item_check (item, error) ||
@@ -213,10 +216,12 @@ heif_font_item_read (GPtrArray *fonts, const HeifFile *file,
   HeifFont *font = data ? heif_fonts_add (fonts, data, allowance, error) : NULL;
   HeifReader names = heif_property_body (item->properties, "fnch");
 
+  /* Data that decodes to less has had to be read all the same. */
+  *spent = MAX (*spent,
+      before + MAX (heif_reader_of (stored).left, heif_reader_of (data).left));
   /* What fails may have taken as long as what is too large. */
   if (!font) {
-    allowance->spent[HEIF_LIMIT_FONT_BYTES] +=
-        file->limits.value[HEIF_LIMIT_FONT_BYTES] / 8;
+    *spent += file->limits.value[HEIF_LIMIT_FONT_BYTES] / 8;
     return FALSE;
   }
   heif_read_full_box (&names);

@@ -233,6 +233,14 @@ heif_item_locate_start (const HeifFile *file, const HeifItem *item,
   return spans != NULL;
 }
 
+guint64
+heif_item_stored_size (const HeifFile *file, const HeifItem *item)
+{
+  HeifItemPlace place;
+
+  return heif_item_locate (file, item, &place, NULL) ? place.size : 0;
+}
+
 GBytes *
 heif_item_read (const HeifFile *file, const HeifItem *item, GError **error)
 {

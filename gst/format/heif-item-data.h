@@ -26,7 +26,11 @@ gboolean heif_item_locate (const HeifFile *file, const HeifItem *item,
 GBytes *heif_item_read (
     const HeifFile *file, const HeifItem *item, GError **error);
 
-/* The same for no more than the first @size bytes; 0 means all. */
+/* How many that would be; 0 if it would fail. */
+guint64 heif_item_stored_size (const HeifFile *file, const HeifItem *item);
+
+/* As heif_item_locate() and heif_item_read(), for no more than the first @size
+ * bytes; 0 means all. */
 gboolean heif_item_locate_start (const HeifFile *file, const HeifItem *item,
     guint64 size, HeifItemPlace *place, GError **error);
 GBytes *heif_item_read_start (

@@ -19,6 +19,19 @@ spend (HeifAllowance *allowance, guint64 bytes, GError **error)
   return heif_mask_spend (allowance, MAX (bytes, 256), error);
 }
 
+/* For a mask of @size bytes. Data that is longer costs what it takes to read.
+ */
+static GBytes *
+read_data (const HeifFile *file, const HeifItem *item, guint64 size,
+    HeifAllowance *allowance, GError **error)
+{
+  guint64 stored = heif_item_stored_size (file, item);
+
+  return spend (allowance, MAX (size, stored), error)
+      ? heif_item_read (file, item, error)
+      : NULL;
+}
+
 static HeifMask *
 read_mski (const HeifFile *file, const HeifItem *item, HeifAllowance *allowance,
     GError **error)
@@ -43,9 +56,7 @@ read_mski (const HeifFile *file, const HeifItem *item, HeifAllowance *allowance,
   }
 
   guint64 size = heif_mask_size (width, height, depth);
-  g_autoptr (GBytes) stored = spend (allowance, size, error)
-      ? heif_item_read (file, item, error)
-      : NULL;
+  g_autoptr (GBytes) stored = read_data (file, item, size, allowance, error);
   g_autoptr (GBytes) samples = stored
       ? heif_content_decode_sized (
             stored, item->content_encoding, (gsize) size, error)
@@ -62,7 +73,7 @@ static HeifMask *
 join_tiles (const HeifFile *file, const HeifItem *item, const GPtrArray *tiles,
     HeifAllowance *allowance, GError **error)
 {
-  g_autoptr (GBytes) data = heif_item_read (file, item, error);
+  g_autoptr (GBytes) data = read_data (file, item, 0, allowance, error);
   const HeifMask *first = tiles->pdata[0];
   HeifGrid grid;
 

@@ -33,7 +33,8 @@ build_coded (HeifPlanBuilder *builder, const HeifItem *item,
   HeifCoded *coded = g_hash_table_lookup (builder->plan->coded, item);
 
   if (!coded) {
-    coded = heif_coded_new (builder->file, item, codec, builder->probe, error);
+    coded = heif_coded_new (builder->file, item, codec, builder->probe,
+        &builder->plan->bytes_read, error);
     if (!coded)
       return NULL;
     g_hash_table_insert (builder->plan->coded, (gpointer) item, coded);
@@ -268,6 +269,7 @@ build_derived (HeifPlanBuilder *builder, const HeifItem *item,
   }
 
   g_autoptr (GBytes) data = heif_item_read (builder->file, item, error);
+  builder->plan->bytes_read += heif_reader_of (data).left;
   if (!data || !heif_builder_add_work (builder, g_bytes_get_size (data), error))
     return NULL;
   if (heif_is (item->type, "sato"))
@@ -312,6 +314,7 @@ add_alpha (HeifPlanBuilder *builder, const HeifItem *item,
 {
   g_autoptr (GError) cause = NULL;
   guint64 work = builder->work;
+  guint64 bytes_read = builder->plan->bytes_read;
 
   if (!g_hash_table_contains (builder->alphas, item))
     g_hash_table_insert (builder->alphas, (gpointer) item,
@@ -324,7 +327,8 @@ add_alpha (HeifPlanBuilder *builder, const HeifItem *item,
   const HeifNode *alpha =
       build_alpha (builder, item, alpha_item, before, after, &cause);
   if (!alpha) {
-    builder->work = work;
+    /* Its pixels are never made, but what has been read for it stays spent. */
+    builder->work = work + builder->plan->bytes_read - bytes_read;
     g_hash_table_insert (builder->alphas, (gpointer) item, NULL);
     return heif_tolerate (builder->plan->warnings,
                "The picture is shown without its alpha plane", cause, error)

@@ -63,6 +63,7 @@ typedef struct
   GPtrArray *streams;
   GHashTable *items; /* every HeifItem that it uses */
   GHashTable *coded; /* HeifItem to HeifCoded */
+  guint64 bytes_read; /* to make the plan */
 } HeifPlan;
 
 /* The plan borrows from @file. */
@@ -79,6 +80,13 @@ HeifPlan *heif_plan_new_for_gain_map (const HeifFile *file, const HeifItem *map,
     const HeifPlan *base, GError **error);
 void heif_plan_free (HeifPlan *plan);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifPlan, heif_plan_free)
+
+/* What it took to make, in nodes, for callers that make many. */
+static inline guint64
+heif_plan_effort (const HeifPlan *plan)
+{
+  return plan->nodes->len + plan->bytes_read / 1024;
+}
 
 /* The body of a property of the picture or else of its first input, as
  * heif_property_body() gives it. */

@@ -47,7 +47,7 @@ struct _HeifProgression
   GPtrArray *plans; /* those made here */
   GArray *entities; /* from the worst to the best */
   GArray *steps;
-  guint64 nodes;
+  guint64 effort; /* of all plans tried */
 };
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifProgression, heif_progression_free)
@@ -147,12 +147,12 @@ try_plan (HeifProgression *progression, const HeifItem *item, GError **error)
   g_autoptr (GError) cause = NULL;
   guint64 allowance = progression->file->limits.value[HEIF_LIMIT_ITEMS];
 
-  if (*error || progression->nodes > WORK_FACTOR * allowance)
+  if (*error || progression->effort > WORK_FACTOR * allowance)
     return NULL;
 
   HeifPlan *plan =
       heif_plan_new (progression->file, item, HEIF_PROBE_HEADERS, &cause);
-  progression->nodes += plan ? plan->nodes->len : allowance / 4;
+  progression->effort += plan ? heif_plan_effort (plan) : allowance / 4;
   if (!plan) {
     heif_tolerate (NULL, "", cause, error);
     return NULL;

@@ -8,6 +8,7 @@
 
 #define RGAN_WIDE 1
 #define MAX_REGIONS_PER_ITEM 255
+#define BYTES_PER_REGION 256
 
 typedef struct
 {
@@ -18,6 +19,13 @@ typedef struct
 
 static gboolean read_item (
     const Reading *reading, const HeifItem *item, guint depth, GError **error);
+
+static gboolean
+spend_regions (const Reading *reading, guint64 count, GError **error)
+{
+  return heif_allowance_spend (reading->allowance, HEIF_LIMIT_REGIONS, count,
+      "number of regions on one picture", error);
+}
 
 static gboolean
 read_mask (const Reading *reading, const GArray *ids, guint index,
@@ -57,8 +65,7 @@ read_geometries (const Reading *reading, const HeifItem *item,
   if (reader.overrun || space_width == 0 || space_height == 0)
     return heif_fail (
         error, MALFORMED, "rgan: the reference space is missing or empty");
-  if (!heif_allowance_spend (reading->allowance, HEIF_LIMIT_REGIONS,
-          count + reader.left / 256, "number of regions on one picture", error))
+  if (!spend_regions (reading, count, error))
     return FALSE;
 
   /* The regions after a broken mask can still be found. */
@@ -204,11 +211,16 @@ read_item (
     return FALSE;
 
   if (heif_is (item->type, "rgan")) {
-    g_autoptr (GBytes) data = heif_item_read (reading->file, item, error);
+    /* Items may share their bytes, so those are paid for before the reading. */
+    guint64 size = heif_item_stored_size (reading->file, item);
+    gboolean allowed = spend_regions (reading, size / BYTES_PER_REGION, &fault);
+    g_autoptr (GBytes) data =
+        allowed ? heif_item_read (reading->file, item, error) : NULL;
 
-    if (!data)
+    if (allowed && !data)
       return FALSE;
-    read_geometries (reading, item, heif_reader_of (data), &fault);
+    if (data)
+      read_geometries (reading, item, heif_reader_of (data), &fault);
   } else {
     read_derived (reading, item, depth, &fault);
   }

@@ -143,8 +143,8 @@ read_transforms (const HeifFile *file, const HeifItem *item, HeifText *text,
   HeifRect result;
 
   if (image)
-    allowance->spent[HEIF_LIMIT_TEXT_BYTES] +=
-        16 * (plan ? plan->nodes->len : file->limits.value[HEIF_LIMIT_ITEMS]);
+    allowance->spent[HEIF_LIMIT_TEXT_BYTES] += 16 *
+        (plan ? heif_plan_effort (plan) : file->limits.value[HEIF_LIMIT_ITEMS]);
   if (!heif_properties_framing (
           item->properties, box.width, box.height, &framing, &result, error))
     return FALSE;
