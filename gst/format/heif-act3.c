@@ -8,6 +8,8 @@
 #define HEADER_SIZE 20
 #define ENTRY_SIZE 14
 #define GLYPH_HEADER_SIZE 10
+/* For each stored byte, so many may be decoded only to get to a table. */
+#define LEAD_FACTOR 64
 
 typedef struct
 {
@@ -25,6 +27,7 @@ typedef struct
   HeifReader stored;
   GArray *blocks;
   guint64 opened_bytes;
+  guint64 lead_bytes;
 } Expander;
 
 gboolean
@@ -67,7 +70,14 @@ read_block (Expander *self, Block *block, guint32 offset, guint32 size,
           "act3: the blocks overlap, or run past the end of the font");
     block->rac = heif_rac3_open (stored, block->interval, error);
   }
-  return block->rac && heif_rac3_read (block->rac, offset, size, out, error);
+  if (!block->rac)
+    return FALSE;
+
+  self->lead_bytes += heif_rac3_lead (block->rac, offset);
+  if (self->lead_bytes / LEAD_FACTOR > self->stored.left)
+    return heif_fail (error, MALFORMED,
+        "RAC3: the tables lie too far from the marks for random access");
+  return heif_rac3_read (block->rac, offset, size, out, error);
 }
 
 static GBytes *
@@ -172,7 +182,7 @@ heif_font_decompress (GBytes *font, const HeifLimits *limits, GError **error)
 {
   g_autoptr (GArray) blocks = g_array_new (FALSE, FALSE, sizeof (Block));
   Expander self = { { expand, HEIF_SIZE_UNKNOWN }, heif_reader_of (font),
-    blocks, 0 };
+    blocks, 0, 0 };
   HeifReader rest = self.stored;
   guint32 offset = 0;
   guint32 unreliable_length = 0;

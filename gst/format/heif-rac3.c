@@ -146,11 +146,27 @@ next_token (const HeifRac3 *rac, guint64 *bit)
   return G_MAXUINT32;
 }
 
+static guint32
+mark_before (const HeifRac3 *rac, guint32 offset)
+{
+  return (guint32) MIN (offset / rac->interval, MAX (rac->deltas.left, 1) - 1);
+}
+
+guint32
+heif_rac3_lead (const HeifRac3 *rac, guint32 offset)
+{
+  guint32 mark = mark_before (rac, offset);
+  guint32 place = mark * rac->interval;
+
+  return mark > 0 ? offset - place + MIN (rac->deltas.data[mark], place)
+                  : offset;
+}
+
 gboolean
 heif_rac3_read (const HeifRac3 *rac, guint32 offset, guint32 size, guint8 *out,
     GError **error)
 {
-  guint64 mark = MIN (offset / rac->interval, MAX (rac->deltas.left, 1) - 1);
+  guint64 mark = mark_before (rac, offset);
   guint64 end = (guint64) offset + size;
   HeifReader marks = rac->marks;
 
@@ -161,9 +177,7 @@ heif_rac3_read (const HeifRac3 *rac, guint32 offset, guint32 size, guint8 *out,
 
   heif_reader_skip (&marks, 4 * mark);
   guint64 bit = mark > 0 ? heif_read_u32 (&marks) : rac->first_bit;
-  guint64 at = mark > 0 ? mark * rac->interval -
-          MIN (rac->deltas.data[mark], mark * rac->interval)
-                        : 0;
+  guint64 at = offset - heif_rac3_lead (rac, offset);
 
   while (at < end) {
     guint32 token = next_token (rac, &bit);

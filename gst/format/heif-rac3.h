@@ -19,6 +19,9 @@ HeifRac3 *heif_rac3_open (HeifReader block, guint interval, GError **error);
 void heif_rac3_free (HeifRac3 *rac);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifRac3, heif_rac3_free)
 
+/* How many bytes must be decoded before the one at @offset. */
+guint32 heif_rac3_lead (const HeifRac3 *rac, guint32 offset);
+
 /* Decodes from the mark before @offset, and no further than it must. */
 gboolean heif_rac3_read (const HeifRac3 *rac, guint32 offset, guint32 size,
     guint8 *out, GError **error);
