@@ -26,6 +26,7 @@ format_dep = declare_dependency(
     'format/heif-geometry.c',
     'format/heif-grouping.c',
     'format/heif-grpl.c',
+    'format/heif-hash.c',
     'format/heif-icc.c',
     'format/heif-iinf.c',
     'format/heif-iloc.c',

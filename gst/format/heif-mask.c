@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "heif-hash.h"
+
 gboolean
 heif_mask_depth_is_valid (guint depth)
 {
@@ -60,6 +62,20 @@ heif_mask_equal (const HeifMask *a, const HeifMask *b)
   return a == b ||
       (a && b && a->width == b->width && a->height == b->height &&
           a->depth == b->depth && g_bytes_equal (a->samples, b->samples));
+}
+
+guint
+heif_mask_hash (HeifMask *mask)
+{
+  if (g_atomic_int_get (&mask->hash) == 0) {
+    guint64 hash = heif_hash_number (
+        heif_hash_start (), (guint64) mask->width << 32 | mask->height);
+
+    hash = heif_hash_data (hash, g_bytes_get_data (mask->samples, NULL),
+        g_bytes_get_size (mask->samples));
+    g_atomic_int_set (&mask->hash, (gint) hash | 1);
+  }
+  return (guint) g_atomic_int_get (&mask->hash);
 }
 
 typedef struct

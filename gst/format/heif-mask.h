@@ -17,6 +17,7 @@ typedef struct _HeifMask
   /* It is this item of the file that it was read from, turned; 0 if none. */
   guint32 item;
   HeifTurn turn;
+  gint hash; /* atomic; 0 until it is asked for */
 } HeifMask;
 
 gboolean heif_mask_depth_is_valid (guint depth);
@@ -36,6 +37,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifMask, heif_mask_unref)
 
 /* Either may be NULL. */
 gboolean heif_mask_equal (const HeifMask *a, const HeifMask *b);
+
+guint heif_mask_hash (HeifMask *mask);
 
 /* @part must lie within @mask. */
 HeifMask *heif_mask_reframe (

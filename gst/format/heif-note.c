@@ -2,6 +2,7 @@
 
 #include "heif-note.h"
 
+#include "heif-hash.h"
 #include "heif-inflate.h"
 #include "heif-item-data.h"
 #include "heif-presentation.h"
@@ -64,6 +65,17 @@ static HeifDescription
 words_of (const HeifNote *note)
 {
   return note ? note->words : (HeifDescription){ 0 };
+}
+
+guint64
+heif_note_hash_words (guint64 hash, const HeifNote *note)
+{
+  HeifDescription words = words_of (note);
+
+  hash = heif_hash_string (hash, words.name);
+  hash = heif_hash_string (hash, words.description);
+  hash = heif_hash_string (hash, words.language);
+  return heif_hash_string (hash, words.tags);
 }
 
 gboolean

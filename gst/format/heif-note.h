@@ -28,7 +28,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifNote, heif_note_unref)
 /* Takes @note, and gives NULL in place of one that says nothing. */
 HeifNote *heif_note_finish (HeifNote *note);
 
-/* These three take NULL too. */
+/* These four take NULL too. */
+guint64 heif_note_hash_words (guint64 hash, const HeifNote *note);
 gboolean heif_note_words_equal (const HeifNote *a, const HeifNote *b);
 gboolean heif_note_equal (const HeifNote *a, const HeifNote *b);
 

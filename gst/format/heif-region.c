@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "heif-hash.h"
+
 HeifRegion *
 heif_region_new (HeifShape shape)
 {
@@ -59,12 +61,17 @@ guint
 heif_region_hash (gconstpointer region)
 {
   const HeifRegion *self = region;
-  guint hash = self->id * 31 +
-      (heif_region_label (self) ? g_str_hash (heif_region_label (self)) : 0);
+  gboolean is_mask = heif_region_is_mask (self);
+  const guint32 form[] = { self->id, self->shape, self->space_width,
+    self->space_height, is_mask ? self->width : 0, is_mask ? self->height : 0,
+    self->mask ? heif_mask_hash (self->mask) : 0 };
+  guint64 hash = heif_hash_data (heif_hash_start (), form, sizeof form);
 
+  hash = heif_note_hash_words (hash, self->note);
+  hash = heif_hash_string (hash, self->mask ? NULL : self->mask_source);
   for (guint i = 0; i < heif_region_count_parameters (self); i++)
-    hash = hash * 65599 + (guint) heif_region_parameter (self, i);
-  return hash;
+    hash = heif_hash_number (hash, (guint64) heif_region_parameter (self, i));
+  return (guint) hash;
 }
 
 static gboolean

@@ -4,9 +4,16 @@
 
 #include <math.h>
 
+#include "heif-hash.h"
+
 #define N_STRINGS 8
+/* The first so many bear on how a text is drawn. */
+#define N_DRAWN_STRINGS 6
+/* Enough for the checksums of its first tables. */
+#define HASHED_FONT_BYTES 256
 /* What a file can tell apart. */
 #define FONT_SIZE_STEP (1 / 256.0)
+#define STRETCH_STEP 1e-10
 
 static gchar **
 string_at (const HeifText *text, guint index)
@@ -50,13 +57,42 @@ heif_texts_new (void)
   return g_ptr_array_new_with_free_func ((GDestroyNotify) heif_text_free);
 }
 
+/* The numbers that bear on how a text is drawn, without padding. */
+typedef struct
+{
+  gint64 layout[13];
+  HeifRect clip;
+} Numbers;
+
+static Numbers
+numbers_of (const HeifText *text)
+{
+  return (Numbers){
+    { text->placed, text->space_width, text->space_height, text->x, text->y,
+        text->width, text->height, text->at_bottom,
+        llround (text->font_size / FONT_SIZE_STEP), text->turn.quarters,
+        text->turn.mirrored, llround (text->stretch_x / STRETCH_STEP),
+        llround (text->stretch_y / STRETCH_STEP) },
+    text->clip
+  };
+}
+
 guint
 heif_text_hash (gconstpointer text)
 {
   const HeifText *self = text;
+  Numbers numbers = numbers_of (self);
+  guint64 hash = heif_hash_data (heif_hash_start (), &numbers, sizeof numbers);
 
-  return g_str_hash (self->text) + (guint) self->x * 31 +
-      (guint) self->y * 65599;
+  for (guint i = 0; i < N_DRAWN_STRINGS; i++)
+    hash = heif_hash_string (hash, *string_at (self, i));
+  for (guint i = 0; self->fonts && i < self->fonts->len; i++) {
+    HeifReader font =
+        heif_reader_of (((const HeifFont *) self->fonts->pdata[i])->data);
+
+    hash = heif_hash_data (hash, font.data, MIN (font.left, HASHED_FONT_BYTES));
+  }
+  return (guint) hash;
 }
 
 gboolean
@@ -64,23 +100,13 @@ heif_text_equal (gconstpointer a, gconstpointer b)
 {
   const HeifText *first = a;
   const HeifText *second = b;
+  Numbers numbers[] = { numbers_of (first), numbers_of (second) };
 
-  for (guint i = 0; string_at (first, i) != &first->cue_settings; i++) {
+  for (guint i = 0; i < N_DRAWN_STRINGS; i++) {
     if (g_strcmp0 (*string_at (first, i), *string_at (second, i)) != 0)
       return FALSE;
   }
-  return first->placed == second->placed &&
-      first->space_width == second->space_width &&
-      first->space_height == second->space_height && first->x == second->x &&
-      first->y == second->y && first->width == second->width &&
-      first->height == second->height &&
-      first->at_bottom == second->at_bottom &&
-      fabs (first->font_size - second->font_size) < FONT_SIZE_STEP &&
-      memcmp (&first->clip, &second->clip, sizeof first->clip) == 0 &&
-      first->turn.quarters == second->turn.quarters &&
-      first->turn.mirrored == second->turn.mirrored &&
-      first->stretch_x == second->stretch_x &&
-      first->stretch_y == second->stretch_y &&
+  return memcmp (&numbers[0], &numbers[1], sizeof (Numbers)) == 0 &&
       heif_fonts_equal (first->fonts, second->fonts);
 }
 
