@@ -84,6 +84,43 @@ GST_START_TEST (glyphs_in_ctf_are_refused_by_name)
 }
 GST_END_TEST
 
+GST_START_TEST (tables_far_from_any_mark_are_refused)
+{
+  enum
+  {
+    TABLES = 64,
+    START = 12 + 16 * (TABLES + 1),
+    ACT3_SIZE = 20 + 2 * 14,
+    CODE_BYTES = 1000,
+    LENGTH = 8 * CODE_BYTES * 255
+  };
+  /* One token of 255 bytes with a code of one bit, and no marks. */
+  GBytes *header = pack ("4"
+                         "4114z"
+                         "1144"
+                         "4",
+      LENGTH, 1, 255, 0, 255, 255, 1, 1, 0, 0, 0);
+  gint codes_at = (gint) g_bytes_get_size (header) + 12;
+  GBytes *font = pack (
+      "42zc444", 0x10000, TABLES + 1, 6, "act3", 0, START, (gint) ACT3_SIZE);
+  g_autoptr (GError) error = NULL;
+  HeifLimits limits;
+
+  for (gint i = 1; i <= TABLES; i++)
+    font = pack ("b4444", font, i, 0, START + LENGTH - i, 1);
+  font = pack ("bz2"
+               "4442"
+               "4442"
+               "44b4z",
+      font, 18, 2, 0, START, 0, 0, START, LENGTH, START + ACT3_SIZE, 128,
+      0x52414303, codes_at + CODE_BYTES, header, 8 * codes_at, CODE_BYTES);
+  heif_limits_init (&limits);
+  g_autoptr (GBytes) plain = heif_font_decompress (font, &limits, &error);
+  fail_unless (plain == NULL);
+  assert_contains (error->message, "marks");
+}
+GST_END_TEST
+
 static Suite *
 fontcoding_suite (void)
 {
@@ -93,6 +130,7 @@ fontcoding_suite (void)
   tcase_add_loop_test (group, any_stretch_of_a_block_can_be_read_alone, 0, 12);
   tcase_add_test (group, a_collection_keeps_its_shared_tables);
   tcase_add_test (group, glyphs_in_ctf_are_refused_by_name);
+  tcase_add_test (group, tables_far_from_any_mark_are_refused);
   return suite;
 }
 

@@ -324,6 +324,236 @@ GST_START_TEST (a_folder_of_stills_plays_through_heifdec)
 }
 GST_END_TEST
 
+#define SHARERS 200
+#define SHARED_BYTES (1 << 18)
+
+/* An item whose data is all of @host's. */
+static Item *
+add_sharer (Still *still, const gchar *type, Item *host)
+{
+  Item *item = add_item (still, type, host->data);
+
+  item->storage = IN_HOST;
+  item->hidden = TRUE;
+  add_reference (still, "iloc", item, host);
+  return item;
+}
+
+static Item *
+add_host (Still *still, GBytes *start)
+{
+  return add_item (still, "blob", pack ("bz", start, SHARED_BYTES));
+}
+
+static Item *
+add_caption (Still *still, Item *picture)
+{
+  Item *caption = add_item (still, "mime", pack ("c", "Tide"));
+
+  caption->content_type = "text/plain";
+  add_reference (still, "text", caption, picture);
+  return caption;
+}
+
+static const gchar *
+share_among_regions (Still *still, Item *picture)
+{
+  Item *host = add_host (still, pack ("11221", 0, 0, 32, 32, 0));
+
+  for (guint i = 0; i < SHARERS; i++)
+    add_reference (still, "cdsc", add_sharer (still, "rgan", host), picture);
+  return "limit-regions=4000";
+}
+
+static const gchar *
+share_among_masks (Still *still, Item *picture)
+{
+  Item *host = add_host (still, NULL);
+
+  for (guint i = 0; i < SHARERS; i++) {
+    Item *mask =
+        add_property (add_sharer (still, "mski", host), ispe (1, 1), FALSE);
+    Item *regions = add_item (
+        still, "rgan", pack ("1122112222", 0, 0, 32, 32, 1, 4, 0, 0, 8, 8));
+
+    add_property (mask, box ("mskC", "41", 0, 8), TRUE);
+    add_reference (still, "mask", regions, mask);
+    add_reference (still, "cdsc", regions, picture);
+  }
+  return "limit-mask-bytes=1000000";
+}
+
+static const gchar *
+share_among_fonts (Still *still, Item *picture)
+{
+  /* RFC 1951: one stored block of four bytes. */
+  Item *host = add_host (still, pack ("11111c", 1, 4, 0, 251, 255, "true"));
+
+  for (guint i = 0; i < SHARERS; i++) {
+    Item *font = add_sharer (still, "mime", host);
+
+    font->content_type = "font/ttf";
+    font->encoding = "deflate";
+    add_reference (still, "font", add_caption (still, picture), font);
+  }
+  return "limit-font-bytes=1000000";
+}
+
+static const gchar *
+share_among_broken_alphas (Still *still, Item *picture)
+{
+  Item *alpha = add_sharer (still, "jpeg", add_host (still, NULL));
+  Item *tiles[SHARERS];
+
+  for (guint i = 0; i < SHARERS; i++) {
+    tiles[i] = add_identity (still, picture);
+    add_reference (still, "auxl", alpha, tiles[i]);
+  }
+  add_property (alpha, box ("auxC", "4s", 0, ALPHA_URN), TRUE);
+  make_primary (still, add_grid (still, tiles, SHARERS, 1, 32 * SHARERS, 32));
+  return "limit-pixels=300000";
+}
+
+/* A grid of one tile, with a long description. */
+static Item *
+add_padded_grid (Still *still, Item *tile)
+{
+  Item *grid =
+      add_item (still, "grid", pack ("422z", 0, 32, 32, (gint) SHARED_BYTES));
+
+  add_reference (still, "dimg", grid, tile);
+  return grid;
+}
+
+static const gchar *
+share_among_clipped_texts (Still *still, Item *picture)
+{
+  Item *grid = make_primary (still, add_padded_grid (still, picture));
+
+  for (guint i = 0; i < SHARERS; i++)
+    add_property (add_property (add_caption (still, grid),
+                      box ("txlo", "42222s", 0, 32, 32, 0, 0, ""), FALSE),
+        clap (0, 0, 8, 8, 32, 32), TRUE);
+  return "limit-text-bytes=8000";
+}
+
+static const gchar *
+share_among_stand_ins (Still *still, Item *picture)
+{
+  Item *tiles[SHARERS];
+
+  tiles[0] = add_identity (still, picture);
+  for (guint i = 1; i < SHARERS; i++)
+    tiles[i] = tiles[0];
+  add_reference (still, "thmb", add_padded_grid (still, picture), tiles[0]);
+  make_primary (still,
+      add_property (add_grid (still, tiles, SHARERS, 1, 32 * SHARERS, 32),
+          box ("prdi", "422", 4, 1, 1), FALSE));
+  return "progressive=true limit-items=500";
+}
+
+static GstPadProbeReturn
+count_bytes (G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, gpointer total)
+{
+  *(gsize *) total += gst_buffer_get_size (info->data);
+  return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST (shared_bytes_count_each_time_that_they_are_read)
+{
+  static const gchar *(*const cases[]) (Still *, Item *) = {
+    share_among_regions, share_among_masks, share_among_fonts,
+    share_among_broken_alphas, share_among_clipped_texts, share_among_stand_ins
+  };
+  Still *still = still_of_noise (32, 32, NULL);
+  const gchar *limit = cases[__i__](still, still->items->pdata[0]);
+  Run *run = prepare ("filesrc name=in location=%s ! heifdemux select=primary "
+                      "limit-header-bytes=1000000 %s ! " OUT,
+      still_save (still), limit);
+  g_autoptr (GstPad) pad =
+      gst_element_get_static_pad (element (run, "in"), "src");
+  gsize total = 0;
+
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, count_bytes, &total, NULL);
+  finish (run);
+  fail_unless (total > SHARED_BYTES && total / SHARED_BYTES < SHARERS / 4,
+      "they were read %u times", (guint) (total / SHARED_BYTES));
+}
+GST_END_TEST
+
+GST_START_TEST (a_stream_may_end_within_the_stand_in_for_a_tile)
+{
+  Coded *coded =
+      encode_one ("hvc1", "yuv420p", planes_noise (32, 32, "yuv420p", 1));
+  Still *still = still_new ();
+  Item *stand_in = add_coded (still, coded, 0);
+  Item *tile = add_coded (still, coded, 0);
+
+  stand_in->data = pack ("bz", stand_in->data, 1 << 20);
+  add_reference (still, "thmb", stand_in, tile);
+  make_primary (still,
+      add_property (add_grid (still, &tile, 1, 1, 32, 32),
+          box ("prdi", "4222", 4, 2, 1, 1), FALSE));
+  assert_contains (
+      play ("%s ! heifdemux progressive=true select=primary ! heifdec ! " OUT,
+          piped (save ("cut.heic", slice (still_bytes (still), 0, 1 << 19))))
+          ->error,
+      "cut short");
+}
+GST_END_TEST
+
+GST_START_TEST (a_missing_input_does_not_become_another_item)
+{
+  Still *still = still_of_noise (32, 32, NULL);
+  Item *picture =
+      add_property (still->items->pdata[0], box ("irot", "1", 1), TRUE);
+
+  still->wide_ids = TRUE;
+  add_reference (still, "thmb",
+      add_identity (still, &(Item){ .id = 0x10000 + picture->id }), picture);
+
+  GBytes *copy = bytes_of_sample (only_sample (
+      play ("filesrc location=%s ! heifdemux select=primary ! " OUT,
+          still_save (still))));
+  const Run *run =
+      play ("filesrc location=%s ! heifdemux select=item:2 ! heifdec ! " OUT,
+          save ("copy.heic", copy));
+  fail_unless_equals_int (run->samples->len, 0);
+  assert_contains (run->error, "65537 does not exist");
+}
+GST_END_TEST
+
+GST_START_TEST (xmp_is_stripped_however_its_type_is_spelt)
+{
+  Still *still = still_of_noise (32, 32, NULL);
+  GBytes *position = pack ("s", "<a exif:GPSLatitude='51,30N'/>");
+  Item *xmp = add_item (still, "mime", position);
+
+  xmp->content_type =
+      __i__ ? "Application/RDF+XML" : "application/rdf+xml; charset=utf-8";
+  add_reference (still, "cdsc", xmp, still->items->pdata[0]);
+  GBytes *stripped = load (written ("stripped.heic",
+      "filesrc location=%s ! heifdemux ! heifmux strip=gps",
+      still_save (still)));
+  fail_unless (find_bytes (stripped, pack ("c", "51,3")) < 0);
+}
+GST_END_TEST
+
+GST_START_TEST (the_shape_of_a_pixel_turns_only_after_its_item)
+{
+  Still *still = still_of_noise (64, 48, NULL);
+  Item *inner =
+      add_property (still->items->pdata[0], box ("irot", "1", 1), TRUE);
+  Item *outer = make_primary (still, add_identity (still, inner));
+
+  g_ptr_array_add (
+      (__i__ ? outer : inner)->properties, box ("pasp", "44", 2, 1));
+  assert_text (caps_field (only_sample (decode (still_save (still))),
+                   "pixel-aspect-ratio"),
+      __i__ ? "2/1" : "1/2");
+}
+GST_END_TEST
+
 static Suite *
 items_suite (void)
 {
@@ -340,6 +570,13 @@ items_suite (void)
   tcase_add_test (group, types_are_found_by_brand_alone);
   tcase_add_loop_test (group, ordinary_movies_stay_with_stock_elements, 0, 4);
   tcase_add_loop_test (group, a_folder_of_stills_plays_through_heifdec, 0, 2);
+  tcase_add_loop_test (
+      group, shared_bytes_count_each_time_that_they_are_read, 0, 6);
+  tcase_add_test (group, a_stream_may_end_within_the_stand_in_for_a_tile);
+  tcase_add_test (group, a_missing_input_does_not_become_another_item);
+  tcase_add_loop_test (group, xmp_is_stripped_however_its_type_is_spelt, 0, 2);
+  tcase_add_loop_test (
+      group, the_shape_of_a_pixel_turns_only_after_its_item, 0, 2);
   return suite;
 }
 

@@ -483,6 +483,36 @@ GST_START_TEST (an_error_in_json_names_its_line_and_field)
 }
 GST_END_TEST
 
+/* The processor time to read 10,000 inline masks that differ in their bits, and
+ * in their place too if @spread. */
+static clock_t
+time_to_read_masks (gboolean spread)
+{
+  Still *still = still_of_noise (WIDTH, HEIGHT, NULL);
+
+  for (gint item = 0; item < 100; item++) {
+    GBytes *masks = NULL;
+
+    for (gint i = 100 * item; i < 100 * (item + 1); i++)
+      masks = pack ("b1222212", masks, 5, spread ? i : 0, 0, 16, 1, 0, i);
+    add_regions (still, 100, masks);
+  }
+
+  const gchar *path = still_save (still);
+  clock_t start = clock ();
+  only_sample (
+      play ("filesrc location=%s ! heifdemux select=primary ! " OUT, path));
+  return clock () - start;
+}
+
+GST_START_TEST (regions_that_are_nearly_alike_take_no_longer)
+{
+  clock_t usual = time_to_read_masks (TRUE);
+
+  fail_unless (time_to_read_masks (FALSE) < 5 * usual + CLOCKS_PER_SEC / 4);
+}
+GST_END_TEST
+
 static Suite *
 regions_suite (void)
 {
@@ -503,6 +533,7 @@ regions_suite (void)
       group, json_comes_back_from_a_still_and_from_a_track, 0, 4);
   tcase_add_test (group, a_compressed_mask_is_stored_so_and_comes_back);
   tcase_add_test (group, an_error_in_json_names_its_line_and_field);
+  tcase_add_test (group, regions_that_are_nearly_alike_take_no_longer);
   return suite;
 }
 
