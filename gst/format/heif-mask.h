@@ -4,6 +4,7 @@
 #pragma once
 
 #include "heif-geometry.h"
+#include "heif-limits.h"
 
 /* It does not change once it is shared. */
 typedef struct _HeifMask
@@ -16,12 +17,16 @@ typedef struct _HeifMask
   /* It is this item of the file that it was read from, turned; 0 if none. */
   guint32 item;
   HeifTurn turn;
+  gint hash; /* atomic; 0 until it is asked for */
 } HeifMask;
 
 gboolean heif_mask_depth_is_valid (guint depth);
 
 /* The bytes of its samples. */
 guint64 heif_mask_size (guint32 width, guint32 height, guint depth);
+
+gboolean heif_mask_spend (
+    HeifAllowance *allowance, guint64 bytes, GError **error);
 
 /* @samples must have that size. */
 HeifMask *heif_mask_new (
@@ -32,6 +37,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifMask, heif_mask_unref)
 
 /* Either may be NULL. */
 gboolean heif_mask_equal (const HeifMask *a, const HeifMask *b);
+
+guint heif_mask_hash (HeifMask *mask);
 
 /* @part must lie within @mask. */
 HeifMask *heif_mask_reframe (

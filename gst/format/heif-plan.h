@@ -13,6 +13,7 @@ typedef enum
   HEIF_NODE_GRID,
   HEIF_NODE_SAMPLES,
   HEIF_NODE_OVERLAY,
+  /* Operations, which work on what an item has made. */
   HEIF_NODE_CROP,
   HEIF_NODE_TURN,
   HEIF_NODE_MIRROR,
@@ -62,6 +63,7 @@ typedef struct
   GPtrArray *streams;
   GHashTable *items; /* every HeifItem that it uses */
   GHashTable *coded; /* HeifItem to HeifCoded */
+  guint64 bytes_read; /* to make the plan */
 } HeifPlan;
 
 /* The plan borrows from @file. */
@@ -79,6 +81,13 @@ HeifPlan *heif_plan_new_for_gain_map (const HeifFile *file, const HeifItem *map,
 void heif_plan_free (HeifPlan *plan);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (HeifPlan, heif_plan_free)
 
+/* What it took to make, in nodes, for callers that make many. */
+static inline guint64
+heif_plan_effort (const HeifPlan *plan)
+{
+  return plan->nodes->len + plan->bytes_read / 1024;
+}
+
 /* The body of a property of the picture or else of its first input, as
  * heif_property_body() gives it. */
 HeifReader heif_plan_property (const HeifPlan *plan, const gchar *type);
@@ -94,6 +103,12 @@ static inline const HeifNode *
 heif_node_input (const HeifNode *node)
 {
   return node->inputs[0].node;
+}
+
+static inline gboolean
+heif_node_is_operation (const HeifNode *node)
+{
+  return node->kind >= HEIF_NODE_CROP;
 }
 
 /* NULL for an overlay without inputs. */

@@ -2,14 +2,13 @@
 
 #include "heif-region-item.h"
 
-#include <math.h>
-
 #include "heif-item-data.h"
 #include "heif-mask-item.h"
 #include "heif-region-geometry.h"
 
 #define RGAN_WIDE 1
 #define MAX_REGIONS_PER_ITEM 255
+#define BYTES_PER_REGION 256
 
 typedef struct
 {
@@ -20,6 +19,13 @@ typedef struct
 
 static gboolean read_item (
     const Reading *reading, const HeifItem *item, guint depth, GError **error);
+
+static gboolean
+spend_regions (const Reading *reading, guint64 count, GError **error)
+{
+  return heif_allowance_spend (reading->allowance, HEIF_LIMIT_REGIONS, count,
+      "number of regions on one picture", error);
+}
 
 static gboolean
 read_mask (const Reading *reading, const GArray *ids, guint index,
@@ -59,8 +65,7 @@ read_geometries (const Reading *reading, const HeifItem *item,
   if (reader.overrun || space_width == 0 || space_height == 0)
     return heif_fail (
         error, MALFORMED, "rgan: the reference space is missing or empty");
-  if (!heif_allowance_spend (reading->allowance, HEIF_LIMIT_REGIONS,
-          count + reader.left / 256, "number of regions on one picture", error))
+  if (!spend_regions (reading, count, error))
     return FALSE;
 
   /* The regions after a broken mask can still be found. */
@@ -134,9 +139,8 @@ transform (
     HeifRegion *region = regions->pdata[i];
 
     valid = !region->mask ||
-        heif_allowance_spend (reading->allowance, HEIF_LIMIT_MASK_BYTES,
-            g_bytes_get_size (region->mask->samples),
-            "size of the masks of one picture", error);
+        heif_mask_spend (reading->allowance,
+            g_bytes_get_size (region->mask->samples), error);
     if (valid)
       heif_region_reframe (region, &framing);
   }
@@ -207,11 +211,16 @@ read_item (
     return FALSE;
 
   if (heif_is (item->type, "rgan")) {
-    g_autoptr (GBytes) data = heif_item_read (reading->file, item, error);
+    /* Items may share their bytes, so those are paid for before the reading. */
+    guint64 size = heif_item_stored_size (reading->file, item);
+    gboolean allowed = spend_regions (reading, size / BYTES_PER_REGION, &fault);
+    g_autoptr (GBytes) data =
+        allowed ? heif_item_read (reading->file, item, error) : NULL;
 
-    if (!data)
+    if (allowed && !data)
       return FALSE;
-    read_geometries (reading, item, heif_reader_of (data), &fault);
+    if (data)
+      read_geometries (reading, item, heif_reader_of (data), &fault);
   } else {
     read_derived (reading, item, depth, &fault);
   }
@@ -468,12 +477,6 @@ heif_region_item_reframe (
       (HeifRegion *const *) regions->pdata, regions->len, error);
 }
 
-static gint64
-in_space (gint64 pixels, guint32 side, gint64 picture)
-{
-  return llround ((gdouble) pixels * side / (gdouble) picture);
-}
-
 gboolean
 heif_region_item_derive (
     HeifFile *file, HeifItem *item, const HeifFraming *framing, GError **error)
@@ -489,10 +492,7 @@ heif_region_item_derive (
       file, heif_file_free_id (file, item->id), heif_fourcc ("iden"));
   guint32 across = example->space_width;
   guint32 down = example->space_height;
-  HeifRect part = { in_space (framing->part.x, across, framing->width),
-    in_space (framing->part.y, down, framing->height),
-    MAX (in_space (framing->part.width, across, framing->width), 1),
-    MAX (in_space (framing->part.height, down, framing->height), 1) };
+  HeifRect part = heif_framing_part_in_space (framing, across, down);
 
   derived->hidden = TRUE;
   if (part.width != across || part.height != down)

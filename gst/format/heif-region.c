@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "heif-hash.h"
+
 HeifRegion *
 heif_region_new (HeifShape shape)
 {
@@ -59,12 +61,17 @@ guint
 heif_region_hash (gconstpointer region)
 {
   const HeifRegion *self = region;
-  guint hash = self->id * 31 +
-      (heif_region_label (self) ? g_str_hash (heif_region_label (self)) : 0);
+  gboolean is_mask = heif_region_is_mask (self);
+  const guint32 form[] = { self->id, self->shape, self->space_width,
+    self->space_height, is_mask ? self->width : 0, is_mask ? self->height : 0,
+    self->mask ? heif_mask_hash (self->mask) : 0 };
+  guint64 hash = heif_hash_data (heif_hash_start (), form, sizeof form);
 
+  hash = heif_note_hash_words (hash, self->note);
+  hash = heif_hash_string (hash, self->mask ? NULL : self->mask_source);
   for (guint i = 0; i < heif_region_count_parameters (self); i++)
-    hash = hash * 65599 + (guint) heif_region_parameter (self, i);
-  return hash;
+    hash = heif_hash_number (hash, (guint64) heif_region_parameter (self, i));
+  return (guint) hash;
 }
 
 static gboolean
@@ -232,6 +239,19 @@ in_space (gint64 pixels, guint32 side, gint64 picture)
   return llround ((gdouble) pixels * side / (gdouble) picture);
 }
 
+HeifRect
+heif_framing_part_in_space (
+    const HeifFraming *framing, guint32 across, guint32 down)
+{
+  const HeifRect *part = &framing->part;
+  gint64 width = in_space (part->width, across, framing->width);
+  gint64 height = in_space (part->height, down, framing->height);
+
+  return (HeifRect){ in_space (part->x, across, framing->width),
+    in_space (part->y, down, framing->height), CLAMP (width, 1, G_MAXUINT32),
+    CLAMP (height, 1, G_MAXUINT32) };
+}
+
 void
 heif_region_reframe (HeifRegion *region, const HeifFraming *framing)
 {
@@ -247,13 +267,7 @@ heif_region_reframe (HeifRegion *region, const HeifFraming *framing)
   guint32 down = side_for_crop (
       region->space_height, framing->height, part->y, part->height);
   HeifView view = heif_view_of_change (
-      (HeifRect){ in_space (part->x, across, framing->width),
-          in_space (part->y, down, framing->height),
-          CLAMP (
-              in_space (part->width, across, framing->width), 1, G_MAXUINT32),
-          CLAMP (
-              in_space (part->height, down, framing->height), 1, G_MAXUINT32) },
-      framing->turn);
+      heif_framing_part_in_space (framing, across, down), framing->turn);
 
   heif_region_rescale (region, across, down);
   for (guint i = 0; i < (region->points ? 2 * region->points->len : 2);
