@@ -6,7 +6,12 @@
 
 #define LONGEST_PREFIX 64
 #define MAX_DIRECTORIES 16
+#define TAG_STRIP_OFFSETS 0x111
 #define TAG_ORIENTATION 0x112
+#define TAG_STRIP_SIZES 0x117
+#define TAG_JPEG_OFFSET 0x201
+#define TAG_JPEG_SIZE 0x202
+#define TYPE_SHORT 3
 
 /* By the value of the orientation tag, less one. */
 static const HeifTurn orientations[] = { { 0, FALSE }, { 0, TRUE },
@@ -159,6 +164,62 @@ heif_tiff_erase_gps (GByteArray *tiff)
           4);
     }
   }
+  return TRUE;
+}
+
+/* Of an entry of shorts or longs; G_MAXUINT32 if there is no such value. */
+static guint32
+value_at (const GByteArray *tiff, guint64 entry, guint32 index)
+{
+  guint size = heif_tiff_get (tiff, entry + 2, 2) == TYPE_SHORT ? 2 : 4;
+  guint64 count = entry > 0 ? heif_tiff_get (tiff, entry + 4, 4) : 0;
+  guint64 values =
+      count * size > 4 ? heif_tiff_get (tiff, entry + 8, 4) : entry + 8;
+  guint64 at = values + (guint64) index * size;
+
+  return index < count && heif_tiff_holds (tiff, at, size)
+      ? heif_tiff_get (tiff, at, size)
+      : G_MAXUINT32;
+}
+
+/* All from the first part to the end of the last, since strips lie together. */
+static void
+erase_parts (
+    GByteArray *tiff, guint64 directory, guint offset_tag, guint size_tag)
+{
+  guint64 offsets = heif_tiff_find_entry (tiff, directory, offset_tag);
+  guint64 sizes = heif_tiff_find_entry (tiff, directory, size_tag);
+  guint64 start = tiff->len;
+  guint64 end = 0;
+
+  for (guint32 i = 0, at = 0; (at = value_at (tiff, offsets, i)) != G_MAXUINT32;
+       i++) {
+    if (at >= 8) {
+      start = MIN (start, at);
+      end =
+          MAX (end, MIN ((guint64) at + value_at (tiff, sizes, i), tiff->len));
+    }
+  }
+  if (start < end)
+    memset (tiff->data + start, 0, (gsize) (end - start));
+}
+
+gboolean
+heif_tiff_erase_thumbnail (GByteArray *tiff)
+{
+  guint32 first = heif_tiff_get (tiff, HEIF_TIFF_FIRST_DIRECTORY, 4);
+  guint64 link =
+      heif_tiff_entry_at (first, heif_tiff_count_entries (tiff, first));
+  guint32 second = heif_tiff_get (tiff, link, 4);
+
+  if (second == first || heif_tiff_count_entries (tiff, second) == 0)
+    return FALSE;
+  erase_parts (tiff, second, TAG_JPEG_OFFSET, TAG_JPEG_SIZE);
+  erase_parts (tiff, second, TAG_STRIP_OFFSETS, TAG_STRIP_SIZES);
+  /* No one would find a position in it afterwards. */
+  erase_directory (tiff,
+      value_at (tiff, heif_tiff_find_entry (tiff, second, HEIF_TIFF_GPS), 0));
+  set (tiff, link, 4, 0);
   return TRUE;
 }
 

@@ -42,6 +42,10 @@ void heif_tiff_set_turn (GByteArray *tiff, HeifTurn turn);
  * structure is too damaged to be sure of that. */
 gboolean heif_tiff_erase_gps (GByteArray *tiff);
 
+/* Overwrites and unlinks the small picture that cameras add. FALSE if there is
+ * none. */
+gboolean heif_tiff_erase_thumbnail (GByteArray *tiff);
+
 /* The directory at @offset, which has been appended to @tiff, joins the first
  * one. Its tags win. */
 void heif_tiff_merge (GByteArray *tiff, guint32 offset);

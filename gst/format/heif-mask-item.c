@@ -5,6 +5,7 @@
 #include "heif-derived.h"
 #include "heif-inflate.h"
 #include "heif-item-data.h"
+#include "heif-plan.h"
 #include "heif-property.h"
 
 #define MOST_KNOWN_BYTES (64 << 20)
@@ -158,6 +159,21 @@ read_uncoded (const HeifFile *file, const HeifItem *item,
   return heif_mask_reframe (mask, framing.part, framing.turn);
 }
 
+/* A small crop may take the decoding of a large picture. */
+static guint64
+count_coded_pixels (const HeifPlan *plan)
+{
+  guint64 pixels = 0;
+
+  for (guint i = 0; i < plan->nodes->len; i++) {
+    const HeifNode *node = plan->nodes->pdata[i];
+
+    if (node->coded)
+      pixels += (guint64) (node->width * node->height);
+  }
+  return pixels;
+}
+
 static HeifMask *
 read_any (const HeifFile *file, const HeifItem *item, HeifAllowance *allowance,
     GError **error)
@@ -171,9 +187,15 @@ read_any (const HeifFile *file, const HeifItem *item, HeifAllowance *allowance,
     return NULL;
   }
 
+  g_autoptr (HeifPlan) plan = heif_plan_new_for_mask (file, item, error);
+  guint64 paid = plan ? count_coded_pixels (plan) : 0;
+  if (!plan || !spend (allowance, paid, error))
+    return NULL;
+
   g_autoptr (HeifMask) mask =
       file->mask_decoder->decode_item (file->mask_decoder, file, item, error);
-  return mask && spend (allowance, g_bytes_get_size (mask->samples), error)
+  guint64 size = mask ? g_bytes_get_size (mask->samples) : 0;
+  return mask && (size <= paid || spend (allowance, size - paid, error))
       ? g_steal_pointer (&mask)
       : NULL;
 }

@@ -127,11 +127,16 @@ add_with_parts (const HeifFile *file, GPtrArray *images, guint32 id)
   }
 }
 
+/* A group of alternatives joins @done, so that its members do not list each
+ * other. */
 static GPtrArray *
-list_companions (const HeifFile *file, const HeifItem *image)
+list_companions (const HeifFile *file, const HeifItem *image, GHashTable *done)
 {
   const HeifGroup *alternatives = heif_file_group_of (file, "altr", image->id);
   GPtrArray *images = g_ptr_array_new ();
+
+  if (alternatives && !g_hash_table_add (done, (gpointer) alternatives))
+    alternatives = NULL;
 
   for (guint i = 0; i < image->referrers->len; i++) {
     const HeifReference *reference =
@@ -229,7 +234,7 @@ reframe_tree (HeifFile *file, HeifItem *image, const HeifPlan *plan,
       : plan->root;
   Change change = { file, done, unwrap (plan, &view) != top,
     { plan->root->width, plan->root->height }, reframe };
-  g_autoptr (GPtrArray) companions = list_companions (file, image);
+  g_autoptr (GPtrArray) companions = list_companions (file, image, done);
 
   if (!heif_limits_check (&file->limits, HEIF_LIMIT_DEPTH, depth,
           "depth of thumbnails and auxiliary images", error))

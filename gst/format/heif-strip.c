@@ -62,6 +62,16 @@ erase_exif_position (const HeifFile *file, HeifItem *item)
   return TRUE;
 }
 
+static void
+erase_exif_thumbnail (const HeifFile *file, HeifItem *item)
+{
+  g_autoptr (GBytes) data = read_plain (file, item);
+  g_autoptr (GByteArray) tiff = heif_exif_tiff (data);
+
+  if (tiff && heif_tiff_erase_thumbnail (tiff))
+    heif_item_set_data (item, heif_exif_item_data (tiff->data, tiff->len));
+}
+
 static gboolean
 erase_xmp_position (const HeifFile *file, HeifItem *item)
 {
@@ -117,6 +127,8 @@ must_go (const HeifFile *file, HeifItem *item, HeifStrip strip)
   if (exif || heif_item_is_xmp (item)) {
     if (strip & (exif ? HEIF_STRIP_EXIF : HEIF_STRIP_XMP))
       return TRUE;
+    if (exif && (strip & HEIF_STRIP_THUMBNAILS))
+      erase_exif_thumbnail (file, item);
     if (!(strip & HEIF_STRIP_GPS) ||
         (exif ? erase_exif_position : erase_xmp_position) (file, item))
       return FALSE;

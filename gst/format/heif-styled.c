@@ -154,13 +154,16 @@ read_tag (HeifStyled *styled, Nesting *nesting, const gchar *tag, gsize length)
 {
   static const gchar *const unseen[] = { "script", "style", "title", NULL };
   static const gchar *const breaks[] = { "br", "p", "div", "li", NULL };
+  static const gchar *const voids[] = { "img", "hr", "wbr", "meta", "link",
+    "input", "col", NULL };
   gboolean closes = *tag == '/';
   g_autofree gchar *lower =
       g_ascii_strdown (tag + closes, (gssize) length - closes);
   g_auto (GStrv) words = g_strsplit_set (lower, " \t\n.=\"'/", -1);
 
-  /* Times, comments and declarations have no end tag. */
-  if (!words[0] || !g_ascii_isalpha (words[0][0]))
+  /* Times, comments, declarations and void elements have no end tag. */
+  if (!words[0] || !g_ascii_isalpha (words[0][0]) ||
+      g_strv_contains (voids, words[0]))
     return;
   if (g_strv_contains (unseen, words[0]))
     nesting->is_hidden = !closes;

@@ -200,12 +200,12 @@ heif_tx3g_sample_write (
         text->y != first->y)
       heif_warn (warnings,
           "Texts that show at one time share one box in a 'tx3g' track; give "
-          "each a pad, or use format=wvtt");
+          "each a pad, or use text-format=wvtt");
   }
   if (styled->text->len > G_MAXUINT16) {
     heif_warn (warnings,
         "A text is cut to the 65535 bytes that a 'tx3g' track allows; "
-        "format=wvtt keeps it whole");
+        "text-format=wvtt keeps it whole");
     g_string_truncate (styled->text,
         (gsize) (g_utf8_find_prev_char (
                      styled->text->str, styled->text->str + G_MAXUINT16 + 1) -

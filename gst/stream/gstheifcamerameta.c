@@ -56,7 +56,7 @@ static void
 follow_transforms (
     const HeifNode *node, const HeifItem *item, gdouble matrix[6])
 {
-  if (node->item != item || node->kind <= HEIF_NODE_OVERLAY)
+  if (node->item != item || !heif_node_is_operation (node))
     return;
   const HeifNode *input = heif_node_input (node);
   HeifView back =

@@ -188,14 +188,25 @@ compare_sizes (const gchar *work, const gchar *small, const gchar *large)
 }
 
 static const gchar *
-regions_json (guint count)
+regions_json (guint count, gboolean of_masks)
 {
   g_autoptr (GString) json =
       g_string_new ("{\"space\": [4000, 4000], \"regions\": [");
 
-  for (guint i = 0; i < count; i++)
-    g_string_append_printf (json, "%s{\"rectangle\": [%u, %u, 8, 8]}",
-        i ? ",\n" : "", i % 300 * 12, i / 300 * 12);
+  for (guint i = 0; i < count; i++) {
+    g_autofree gchar *bits = g_base64_encode ((const guchar *) &i, sizeof i);
+
+    g_string_append (json, i ? ",\n" : "");
+    /* In one place, so that only their bits tell them apart. */
+    if (of_masks)
+      g_string_append_printf (json,
+          "{\"mask\": {\"box\": [0, 0, 32, 1], \"depth\": 1, \"data\": "
+          "\"%s\"}}",
+          bits);
+    else
+      g_string_append_printf (
+          json, "{\"rectangle\": [%u, %u, 8, 8]}", i % 300 * 12, i / 300 * 12);
+  }
   return save (text ("%u.json", count), g_string_append (json, "]}")->str);
 }
 
@@ -216,11 +227,14 @@ measure_scaling (void)
     { "500,000 samples", 500000, "heifmux name=m", "heifdemux select=primary" },
     { "50,000 regions", 50000, "heifmux name=m",
         "heifdemux select=primary ! heifdec" },
+    { "20,000 masks", 20000, "heifmux name=m",
+        "heifdemux select=primary ! heifdec" },
   };
   Feed sample = small_sample ();
 
   for (guint k = 0; k < G_N_ELEMENTS (kinds); k++) {
-    gboolean of_regions = strstr (kinds[k].name, "regions") != NULL;
+    gboolean of_masks = strstr (kinds[k].name, "masks") != NULL;
+    gboolean of_regions = of_masks || strstr (kinds[k].name, "regions");
     const gchar *readers[2];
     Contender writers[2];
     Feed feeds[2];
@@ -234,7 +248,7 @@ measure_scaling (void)
               kinds[k].writer, path,
               strstr (kinds[k].name, "samples") ? "video" : "image",
               of_regions ? text ("filesrc location=%s ! heifjsonparse ! m.",
-                               regions_json (count))
+                               regions_json (count, of_masks))
                          : ""));
       writers[i] = (Contender){ "", run_feed, &feeds[i], 0 };
       readers[i] = text ("filesrc blocksize=65536 location=%s ! %s ! fakesink",

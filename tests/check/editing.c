@@ -272,6 +272,36 @@ GST_START_TEST (a_thumbnail_track_is_cropped_like_its_own_sequence)
 }
 GST_END_TEST
 
+GST_START_TEST (many_alternatives_turn_together)
+{
+  Still *still = still_of_noise (64, 48, NULL);
+  const Item *first = still->items->pdata[0];
+  GBytes *members = pack ("4", first->id);
+  const Item *last = NULL;
+
+  for (guint i = 1; i < 20; i++) {
+    Item *twin = add_item (still, first->type, first->data);
+
+    g_ptr_array_extend (twin->properties, first->properties, NULL, NULL);
+    members = pack ("b4", members, twin->id);
+    last = twin;
+  }
+  still->groups = box ("altr", "444b", 0, 1000, 20, members);
+
+  const gchar *path = written ("out.heic",
+      "filesrc location=%s ! heifdemux select=primary ! heifmux "
+      "video-direction=90r",
+      still_save (still));
+  assert_text (
+      caps_field (
+          only_sample (play (
+              "filesrc location=%s ! heifdemux select=item:%u ! heifdec ! " OUT,
+              path, last->id)),
+          "width"),
+      "48");
+}
+GST_END_TEST
+
 static Suite *
 editing_suite (void)
 {
@@ -288,6 +318,7 @@ editing_suite (void)
   tcase_add_test (group, tags_that_are_set_join_the_metadata_that_is_there);
   tcase_add_test (group, a_sequence_is_turned_and_cropped_with_its_cover);
   tcase_add_test (group, a_thumbnail_track_is_cropped_like_its_own_sequence);
+  tcase_add_test (group, many_alternatives_turn_together);
   return suite;
 }
 

@@ -239,6 +239,48 @@ GST_START_TEST (a_picture_that_videoflip_has_turned_is_not_turned_again)
 }
 GST_END_TEST
 
+GST_START_TEST (an_exif_thumbnail_does_not_outlive_its_picture)
+{
+  const gchar *small = written ("small.jpg", "%s ! jpegenc",
+      raw_frame (planes_smooth (32, 24, 3), "RGB"));
+  const gchar *jpeg = written (
+      "in.jpg", "%s ! jpegenc", raw_frame (planes_smooth (160, 120, 3), "RGB"));
+  GBytes *scan = slice (load (small), g_bytes_get_size (load (small)) - 64, 64);
+
+  run_program ("exiftool -q -Make=Lumen -ThumbnailImage<=%s %s", small, jpeg);
+  fail_unless (find_bytes (load (jpeg), scan) > 0);
+
+  /* The Exif data of that JPEG, in a HEIF file. */
+  Still *still = still_of_noise (32, 32, NULL);
+  gsize exif = (gsize) find_bytes (load (jpeg), pack ("c", "Exif"));
+  add_reference (still, "cdsc",
+      add_item (still, "Exif",
+          pack ("4b", 6,
+              slice (load (jpeg), exif,
+                  number_at (load (jpeg), exif - 2, 2) - 2))),
+      still->items->pdata[0]);
+  fail_unless (
+      find_bytes (
+          load (written ("kept.heic",
+              "filesrc location=%s ! heifdemux select=primary ! heifmux",
+              still_save (still))),
+          scan) > 0);
+
+  const gchar *paths[] = { written ("encoded.heic",
+                               "filesrc location=%s ! jpegdec ! heifenc", jpeg),
+    written ("stripped.heic",
+        "filesrc location=%s ! heifdemux select=primary ! heifmux "
+        "strip=thumbnails",
+        still_save (still)) };
+  for (guint i = 0; i < G_N_ELEMENTS (paths); i++) {
+    fail_unless (find_bytes (load (paths[i]), scan) < 0);
+    assert_text (run_program ("exiftool -s3 -Make -ThumbnailImage -Warning %s",
+                     paths[i]),
+        "Lumen\n");
+  }
+}
+GST_END_TEST
+
 GST_START_TEST (key_frames_follow_the_fragments)
 {
   const gchar *path =
@@ -435,6 +477,7 @@ encoding_suite (void)
       group, a_jpeg_keeps_its_exif_xmp_profile_and_orientation, 0, 8);
   tcase_add_loop_test (
       group, a_picture_that_videoflip_has_turned_is_not_turned_again, 0, 3);
+  tcase_add_test (group, an_exif_thumbnail_does_not_outlive_its_picture);
   tcase_add_test (group, key_frames_follow_the_fragments);
   tcase_add_test (group, a_name_that_promises_avif_gets_a_warning_without_av1);
   tcase_add_test (group, annotations_come_by_pad_and_by_meta);

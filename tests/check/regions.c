@@ -156,6 +156,29 @@ GST_START_TEST (a_mask_item_has_any_depth_and_may_be_compressed)
 }
 GST_END_TEST
 
+GST_START_TEST (a_crop_of_a_coded_mask_costs_all_that_is_decoded)
+{
+  Still *still = still_of_noise (WIDTH, HEIGHT, NULL);
+  Item *whole = add_coded (still,
+      encode_one ("hvc1", "gray", planes_noise (128, 128, "gray", 5)), 0);
+
+  for (gint i = 0; i < 4; i++)
+    add_reference (still, "mask",
+        add_regions (still, 1, pack ("12222", 4, i, 0, 8, 8)),
+        add_property (
+            add_property (add_identity (still, whole), ispe (128, 128), FALSE),
+            clap (2 * i, 0, 8, 8, 128, 128), TRUE));
+
+  const gchar *path = still_save (still);
+  only_sample (play (
+      "filesrc location=%s ! heifdec limit-mask-bytes=65536 ! " OUT, path));
+  assert_contains (
+      play ("filesrc location=%s ! heifdec limit-mask-bytes=60000 ! " OUT, path)
+          ->warnings->str,
+      "limit-mask-bytes");
+}
+GST_END_TEST
+
 GST_START_TEST (a_coded_mask_keeps_its_soft_values)
 {
   Planes *soft = planes_noise (32, 16, "gray", 5);
@@ -483,36 +506,6 @@ GST_START_TEST (an_error_in_json_names_its_line_and_field)
 }
 GST_END_TEST
 
-/* The processor time to read 10,000 inline masks that differ in their bits, and
- * in their place too if @spread. */
-static clock_t
-time_to_read_masks (gboolean spread)
-{
-  Still *still = still_of_noise (WIDTH, HEIGHT, NULL);
-
-  for (gint item = 0; item < 100; item++) {
-    GBytes *masks = NULL;
-
-    for (gint i = 100 * item; i < 100 * (item + 1); i++)
-      masks = pack ("b1222212", masks, 5, spread ? i : 0, 0, 16, 1, 0, i);
-    add_regions (still, 100, masks);
-  }
-
-  const gchar *path = still_save (still);
-  clock_t start = clock ();
-  only_sample (
-      play ("filesrc location=%s ! heifdemux select=primary ! " OUT, path));
-  return clock () - start;
-}
-
-GST_START_TEST (regions_that_are_nearly_alike_take_no_longer)
-{
-  clock_t usual = time_to_read_masks (TRUE);
-
-  fail_unless (time_to_read_masks (FALSE) < 5 * usual + CLOCKS_PER_SEC / 4);
-}
-GST_END_TEST
-
 static Suite *
 regions_suite (void)
 {
@@ -522,6 +515,7 @@ regions_suite (void)
   tcase_add_test (
       group, every_geometry_is_read_and_written_as_the_standard_lays_it_out);
   tcase_add_test (group, a_mask_item_has_any_depth_and_may_be_compressed);
+  tcase_add_test (group, a_crop_of_a_coded_mask_costs_all_that_is_decoded);
   tcase_add_test (group, a_coded_mask_keeps_its_soft_values);
   tcase_add_test (group, a_derived_item_crops_turns_and_mirrors_its_input);
   tcase_add_test (group, an_edit_moves_the_regions_or_derives_them);
@@ -533,7 +527,6 @@ regions_suite (void)
       group, json_comes_back_from_a_still_and_from_a_track, 0, 4);
   tcase_add_test (group, a_compressed_mask_is_stored_so_and_comes_back);
   tcase_add_test (group, an_error_in_json_names_its_line_and_field);
-  tcase_add_test (group, regions_that_are_nearly_alike_take_no_longer);
   return suite;
 }
 

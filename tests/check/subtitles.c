@@ -230,6 +230,21 @@ GST_START_TEST (an_mp4_without_pictures_has_the_caps_of_one)
 }
 GST_END_TEST
 
+GST_START_TEST (a_void_element_does_not_keep_a_style_open)
+{
+  const gchar *path = written ("out.heic", "%s ! heifmux name=m %s ! m. m.",
+      hevc_frame (planes_flat (64, 48, 8, 1, 2, 3)),
+      from_json (
+          quoted ("{'type':'text/html','text':'<b>Low<img src=x></b> tide'}")));
+
+  assert_text (
+      joined_text (play (
+          "filesrc location=%s ! heifdemux select=text ! text/x-raw ! " OUT,
+          path)),
+      "<b>Low</b> tide");
+}
+GST_END_TEST
+
 static Suite *
 subtitles_suite (void)
 {
@@ -246,6 +261,7 @@ subtitles_suite (void)
   tcase_add_test (group, ttml_passes_through);
   tcase_add_test (group, an_alignment_that_tx3g_loses_is_warned_of);
   tcase_add_test (group, an_mp4_without_pictures_has_the_caps_of_one);
+  tcase_add_test (group, a_void_element_does_not_keep_a_style_open);
   return suite;
 }
 

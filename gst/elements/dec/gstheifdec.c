@@ -97,6 +97,8 @@ handle_frame (GstVideoDecoder *decoder, GstVideoCodecFrame *frame)
       ? gst_heif_sequence_decode (&self->sequence, self->input, frame)
       : gst_heif_still_decode (&self->still, self->input, frame);
   self->has_failed |= flow == GST_FLOW_ERROR;
+  if (flow == GST_FLOW_NOT_NEGOTIATED)
+    gst_heif_output_explain_refusal (&self->output);
   return flow;
 }
 

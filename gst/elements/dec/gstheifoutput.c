@@ -33,18 +33,21 @@ announce_profile (const GstHeifOutput *output, const HeifPlan *plan)
         output->decoder->srcpad, gst_event_new_tag (g_steal_pointer (&tags)));
 }
 
-/* The error for not-negotiated comes from the source, and names no format. */
-static void
-explain_refusal (GstVideoDecoder *decoder, const GstVideoInfo *info)
+void
+gst_heif_output_explain_refusal (const GstHeifOutput *output)
 {
-  g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
-  g_autoptr (GstCaps) taken = gst_pad_peer_query_caps (decoder->srcpad, caps);
+  g_autoptr (GstVideoCodecState) state =
+      gst_video_decoder_get_output_state (output->decoder);
+  g_autoptr (GstCaps) taken = state
+      ? gst_pad_peer_query_caps (output->decoder->srcpad, state->caps)
+      : NULL;
 
-  if (gst_caps_is_empty (taken))
-    gst_heif_post_warning (GST_ELEMENT (decoder),
+  if (taken && gst_caps_is_empty (taken))
+    gst_heif_post_warning (GST_ELEMENT (output->decoder),
         "The next element takes no %s frames of %dx%d; put videoconvertscale "
         "before it",
-        GST_VIDEO_INFO_NAME (info), info->width, info->height);
+        GST_VIDEO_INFO_NAME (&state->info), state->info.width,
+        state->info.height);
 }
 
 static gboolean
@@ -85,10 +88,7 @@ negotiate (GstHeifOutput *output, GstVideoCodecState *input,
     gst_heif_set_light_levels (state->caps, picture->plan);
   GST_DEBUG_OBJECT (output->decoder, "item %u gives %" GST_PTR_FORMAT,
       picture->plan->item->id, state->caps);
-  if (gst_video_decoder_negotiate (output->decoder))
-    return TRUE;
-  explain_refusal (output->decoder, info);
-  return FALSE;
+  return gst_video_decoder_negotiate (output->decoder);
 }
 
 GstFlowReturn

@@ -14,6 +14,10 @@ typedef struct
   gboolean any_stride; /* downstream reads GstVideoMeta */
 } GstHeifOutput;
 
+/* For GST_FLOW_NOT_NEGOTIATED, whose error comes from the source and names no
+ * format. */
+void gst_heif_output_explain_refusal (const GstHeifOutput *output);
+
 /* Sets @frame's output buffer. With GST_FLOW_ERROR, @error may be set and is
  * not yet posted. */
 GstFlowReturn gst_heif_output_paint (GstHeifOutput *output,

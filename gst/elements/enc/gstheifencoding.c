@@ -130,6 +130,8 @@ pass_on_jpeg_metadata (GstHeifEncoding *encoding, GstHeifJpegTap *tap)
 
   g_autoptr (GByteArray) tiff = heif_exif_tiff (metadata.exif);
   if (tiff) {
+    /* It would show what a filter has hidden or cut away. */
+    heif_tiff_erase_thumbnail (tiff);
     /* The muxer turns it along with the picture. */
     heif_tiff_set_turn (tiff, (HeifTurn){ 0 });
 
