@@ -24,7 +24,9 @@ for word in "\$@"; do
   esac
 done
 log=\$(mktemp -p "$work")
-timeout 100 $(command -v gst-launch-1.0) "\${words[@]}" 2>"\$log" && ! grep -q WARNING "\$log" && exit 0
+# Warnings go to the standard output, which only a quiet pipeline needs.
+[[ \$1 == -q ]] || exec >>"\$log"
+timeout 100 $(command -v gst-launch-1.0) "\${words[@]}" 2>>"\$log" && ! grep -q WARNING "\$log" && exit 0
 cat "\$log" >&2
 exit 1
 SCRIPT
@@ -37,11 +39,12 @@ chmod +x "$work"/bin/*
 
 # The files that the manual takes for granted.
 cd "$work/files"
-for name in photo.jpg left.jpg right.jpg in.png; do
+for name in photo.jpg left.jpg right.jpg in.png 000.png 001.png; do
   ffmpeg -v error -f lavfi -i testsrc=size=320x240 -frames:v 1 -pix_fmt "$([[ $name == *.png ]] && echo rgb24 || echo yuvj420p)" "$name"
 done
 ffmpeg -v error -f lavfi -i testsrc=size=320x240:duration=1 -pix_fmt yuv420p in.mp4
-gst-launch-1.0 -q filesrc location=photo.jpg ! jpegdec ! heifenc ! filesink location=photo.heic
+gst-launch-1.0 -q filesrc location=photo.jpg ! jpegdec ! videoconvert ! video/x-raw,format=RGB \
+  ! videoconvert ! video/x-raw,format=I420,colorimetry=bt709 ! heifenc ! filesink location=photo.heic
 gst-launch-1.0 -q videotestsrc num-buffers=10 ! heifenc name=e ! filesink location=in.heics \
   audiotestsrc num-buffers=10 ! avenc_aac ! e.
 for name in 000.heic 001.heic "it's a photo.heic"; do
@@ -80,7 +83,16 @@ example_adds_a_region() {
     grep -q 'rectangle ferry' before && [[ $(comm -3 <(sort before) <(sort after)) == *' rectangle corner' ]]
 }
 
+# photo.heic has limited range, and its black must become a JPEG's.
+makes_a_jpeg_of_full_range() {
+  rm photo.jpg && bash -eo pipefail "$1" &&
+    (($(ffprobe -v error -f lavfi -i movie=photo.jpg,signalstats -show_entries frame_tags=lavfi.signalstats.YLOW -of csv=p=0) < 8))
+}
+
 for block in "$work"/blocks/*; do
+  if grep -q '! jpegenc.*jifmux' "$block"; then
+    check "${block##*/}, its colours" makes_a_jpeg_of_full_range "$block"
+  fi
   if grep -q 'gst-launch-1.0\|gst-play-1.0' "$block"; then
     check "${block##*/}" bash -eo pipefail "$block"
   fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Adds a caption and a labelled box to a photo without encoding it again,
-# then draws them. With no photo it makes one.
+# then draws them. With no photo it makes one, and a JPEG or PNG becomes a HEIC first.
 #
 #   docs/examples/demo.sh [PHOTO]
 #
@@ -14,7 +14,7 @@ output=${DEMO_OUTPUT:-$PWD/demo-output}
 photo=${1:-}
 
 if (($# > 1)) || [[ $photo == -h || $photo == --help ]]; then
-  echo "usage: $0 [PHOTO]    (a HEIC, HEIF or AVIF still)" >&2
+  echo "usage: $0 [PHOTO]    (a HEIC, HEIF or AVIF still, or a JPEG or PNG)" >&2
   exit 2
 fi
 if [[ -n $photo && ! -f $photo ]]; then
@@ -57,6 +57,11 @@ if [[ -z $photo ]]; then
   cp -- "$root/docs/examples/harbour.svg" .
   launch "Make a photo" \
     filesrc location=harbour.svg ! rsvgdec ! heifenc ! filesink location=photo.heic
+elif ! cmp -s -i 4:0 -n 4 -- "$photo" <(echo ftyp); then
+  [[ $photo -ef original ]] || cp --remove-destination --no-preserve=mode -- "$photo" original
+  rm -f photo.heic
+  launch "Encode the photo" \
+    filesrc location=original ! decodebin ! heifenc ! filesink location=photo.heic
 elif [[ ! $photo -ef photo.heic ]]; then
   cp --remove-destination --no-preserve=mode -- "$photo" photo.heic
 fi
