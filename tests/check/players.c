@@ -148,6 +148,92 @@ GST_START_TEST (the_collection_lists_the_presentation_first)
 }
 GST_END_TEST
 
+/* Twenty seconds of frames, more than a player's queues hold. */
+static const gchar *
+make_long_movie (const gchar *more)
+{
+  const gchar *path = scratch ("long.heics");
+
+  run_program ("ffmpeg -v error -f lavfi -i testsrc=48x64:r=10:d=20 %s "
+               "-pix_fmt yuv420p -c:v libx264 -g 10 -brand msf1 -f mp4 %s",
+      more, path);
+  return path;
+}
+
+static Run *
+prepare_player (const gchar *player, const gchar *path)
+{
+  return prepare ("%s uri=file://%s video-sink=\"appsink sync=false\" "
+                  "audio-sink=\"fakesink name=ear sync=false\"",
+      player, path);
+}
+
+GST_START_TEST (playbin3_plays_on_after_the_last_text)
+{
+  const gchar *path = make_long_movie (text ("-i %s -c:s mov_text",
+      save_text ("cue.srt", "1\n00:00:00,200 --> 00:00:00,500\nTide\n")));
+
+  fail_unless_equals_int (
+      clean_samples (finish (prepare_player ("playbin3", path)))->len, 200);
+}
+GST_END_TEST
+
+GST_START_TEST (playbin3_seeks_past_the_end_of_the_sound)
+{
+  Run *run = prepare_player (
+      "playbin3", make_long_movie ("-f lavfi -i sine=d=0.5 -c:a aac"));
+
+  preroll (run);
+  fail_unless (gst_element_seek_simple (
+      run->pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 5 * GST_SECOND));
+  preroll (run);
+  fail_unless_equals_int (clean_samples (finish (run))->len, 150);
+}
+GST_END_TEST
+
+GST_START_TEST (players_choose_the_sound_that_is_enabled)
+{
+  Run *run = prepare_player (__i__ ? "playbin3" : "playbin",
+      make_long_movie ("-f lavfi -i sine=d=1:r=8000 -f lavfi -i "
+                       "sine=d=1:r=16000 -map 0 -map 1 -map 2 -c:a aac "
+                       "-disposition:a:0 0 -disposition:a:1 default"));
+  gint rate = 0;
+
+  preroll (run);
+  g_autoptr (GstCaps) caps =
+      gst_pad_get_current_caps (element (run, "ear")->sinkpads->data);
+  gst_structure_get_int (gst_caps_get_structure (caps, 0), "rate", &rate);
+  fail_unless_equals_int (rate, 16000);
+  stop (run);
+}
+GST_END_TEST
+
+static void
+ask_for_steps (G_GNUC_UNUSED GstElement *player, GstElement *added)
+{
+  if (g_str_has_prefix (GST_OBJECT_NAME (added), "heifdemux"))
+    g_object_set (added, "progressive", TRUE, NULL);
+}
+
+GST_START_TEST (players_show_a_first_step_that_lacks_tiles)
+{
+  Still *still = still_of_noise (64, 48, NULL);
+  Item *tiles[] = { still->items->pdata[0],
+    add_coded (still,
+        encode_one ("hvc1", "yuv420p", planes_noise (64, 48, "yuv420p", 2)),
+        0) };
+
+  add_property (make_primary (still, add_grid (still, tiles, 2, 1, 128, 48)),
+      box ("prdi", "4", 2), FALSE);
+
+  Run *run =
+      prepare_player (__i__ ? "playbin3" : "playbin", still_save (still));
+  g_signal_connect (
+      run->pipeline, "element-setup", G_CALLBACK (ask_for_steps), NULL);
+  fail_unless_equals_int (clean_samples (finish (run))->len, 2);
+}
+GST_END_TEST
+
 static Suite *
 players_suite (void)
 {
@@ -160,6 +246,10 @@ players_suite (void)
   tcase_add_loop_test (
       group, the_other_autopluggers_and_gst_play_work, 0, N_KINDS);
   tcase_add_test (group, the_collection_lists_the_presentation_first);
+  tcase_add_test (group, playbin3_plays_on_after_the_last_text);
+  tcase_add_test (group, playbin3_seeks_past_the_end_of_the_sound);
+  tcase_add_loop_test (group, players_choose_the_sound_that_is_enabled, 0, 2);
+  tcase_add_loop_test (group, players_show_a_first_step_that_lacks_tiles, 0, 2);
   return suite;
 }
 

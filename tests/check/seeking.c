@@ -263,6 +263,67 @@ GST_START_TEST (a_pipe_says_that_it_cannot_seek)
 }
 GST_END_TEST
 
+/* Two seconds of frames; the sound and the text are over before that. */
+static const gchar *
+make_uneven_movie (void)
+{
+  const gchar *path = scratch ("uneven.mp4");
+
+  run_program ("ffmpeg -v error -f lavfi -i testsrc=64x48:r=10:d=2 -f lavfi -i "
+               "sine=d=0.5 -i %s -pix_fmt yuv420p -c:v libx264 -g 5 -c:a aac "
+               "-c:s mov_text %s",
+      save_text ("cue.srt", "1\n00:00:01,200 --> 00:00:01,400\nTide\n"), path);
+  return path;
+}
+
+#define WITH_FRAMES                                                      \
+  "filesrc location=%s ! heifdemux name=d d.video_1 ! queue ! fakesink " \
+  "d.%s ! queue ! " OUT
+
+GST_START_TEST (a_segment_seek_prerolls_a_stream_that_is_over)
+{
+  Run *run =
+      prepare (WITH_FRAMES, make_uneven_movie (), __i__ ? "text_3" : "audio_2");
+
+  preroll (run);
+  seek (run, 1, ACCURATE | GST_SEEK_FLAG_SEGMENT, 1600 * MS, -1);
+  fail_unless_equals_int (
+      clean_samples (play_until (run, GST_MESSAGE_SEGMENT_DONE))->len, 0);
+  stop (run);
+}
+GST_END_TEST
+
+GST_START_TEST (a_seek_without_a_start_keeps_texts_in_step)
+{
+  Run *run = prepare (WITH_FRAMES, make_uneven_movie (), "text_3");
+
+  preroll (run);
+  seek (run, 1, ACCURATE | GST_SEEK_FLAG_SEGMENT, 0, GST_SECOND);
+  play_until (run, GST_MESSAGE_SEGMENT_DONE);
+  fail_unless (gst_element_seek (run->pipeline, 1, GST_FORMAT_TIME, ACCURATE,
+      GST_SEEK_TYPE_NONE, -1, GST_SEEK_TYPE_SET, -1));
+  fail_unless_equals_uint64 (
+      running_time (only_sample (finish (run))), 200 * MS);
+}
+GST_END_TEST
+
+GST_START_TEST (a_seek_that_reads_the_last_fragment_learns_the_duration)
+{
+  const gchar *path = scratch ("pieces.mp4");
+
+  run_program ("ffmpeg -v error -f lavfi -i testsrc=64x48:r=10:d=2 -pix_fmt "
+               "yuv420p -c:v libx264 -g 5 -bf 0 -movflags "
+               "frag_keyframe+empty_moov %s",
+      path);
+
+  Run *run = prepare ("filesrc location=%s ! queue ! heifdemux ! " OUT, path);
+  preroll (run);
+  seek (run, -1, ACCURATE, 0, -1);
+  fail_unless_equals_int64 (duration_of (run), 2 * GST_SECOND);
+  stop (run);
+}
+GST_END_TEST
+
 static Suite *
 seeking_suite (void)
 {
@@ -278,6 +339,11 @@ seeking_suite (void)
   tcase_add_test (group, a_seek_is_obeyed_once_and_leaves_its_seqnum);
   tcase_add_loop_test (group, a_still_and_the_end_can_be_sought, 0, 2);
   tcase_add_test (group, a_pipe_says_that_it_cannot_seek);
+  tcase_add_loop_test (
+      group, a_segment_seek_prerolls_a_stream_that_is_over, 0, 2);
+  tcase_add_test (group, a_seek_without_a_start_keeps_texts_in_step);
+  tcase_add_test (
+      group, a_seek_that_reads_the_last_fragment_learns_the_duration);
   return suite;
 }
 

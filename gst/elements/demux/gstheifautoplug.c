@@ -29,19 +29,26 @@ gst_heif_is_autoplugged (GstElement *demux)
   return is_a (parent, "GstDecodeBin") || is_a (parent, "GstParseBin");
 }
 
+static gboolean
+is_plugged_under (GstElement *demux, const gchar *type)
+{
+  g_autoptr (GstObject) bin = find_ancestor (demux, type);
+
+  return bin && gst_heif_is_autoplugged (demux);
+}
+
 gboolean
 gst_heif_is_in_decodebin (GstElement *demux)
 {
-  static const gchar *const types[] = { "GstDecodeBin", "GstDecodebin3",
-    "GstURIDecodeBin3" };
+  return is_plugged_under (demux, "GstDecodeBin");
+}
 
-  for (guint i = 0; i < G_N_ELEMENTS (types); i++) {
-    g_autoptr (GstObject) bin = find_ancestor (demux, types[i]);
-
-    if (bin)
-      return gst_heif_is_autoplugged (demux);
-  }
-  return FALSE;
+/* uridecodebin3 has the demuxer in its source, ahead of its decodebin3. */
+gboolean
+gst_heif_is_in_decodebin3 (GstElement *demux)
+{
+  return is_plugged_under (demux, "GstDecodebin3") ||
+      is_plugged_under (demux, "GstURIDecodeBin3");
 }
 
 static GstObject *

@@ -7,8 +7,9 @@
 
 gboolean gst_heif_is_autoplugged (GstElement *demux);
 
-/* FALSE for a parsebin on its own. */
+/* Whether that bin has plugged it. A parsebin on its own is neither. */
 gboolean gst_heif_is_in_decodebin (GstElement *demux);
+gboolean gst_heif_is_in_decodebin3 (GstElement *demux);
 
 /* Whether it is in a playbin that would plug heifsubtitleoverlay. */
 gboolean gst_heif_player_draws_texts (GstElement *demux);

@@ -31,7 +31,7 @@ push (
     gst_heif_stream_set_caps (stream, gst_caps_ref (caps), NULL);
   GST_BUFFER_PTS (buffer) = (GstClockTime) moment->start;
   GST_BUFFER_DURATION (buffer) = (GstClockTime) (moment->end - moment->start);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static GstFlowReturn
@@ -84,8 +84,7 @@ advance (GstHeifStream *stream, GError **error)
   gboolean backwards = stream->session->segment.rate < 0;
   HeifMoment moment;
 
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
   if (self->texts->len > 0)
     return push_text (self);
   if (!gst_pad_is_linked (stream->pad) || self->from >= self->to) {
@@ -116,9 +115,7 @@ advance (GstHeifStream *stream, GError **error)
     return push_text (self);
   if (moment.shown && stream->type != GST_STREAM_TYPE_TEXT)
     return push_regions (self, annotations, &moment);
-  gst_pad_push_event (stream->pad,
-      gst_event_new_gap ((GstClockTime) moment.start,
-          (GstClockTime) (moment.end - moment.start)));
+  gst_heif_stream_push_gap (stream, moment.start, moment.end);
   return GST_FLOW_OK;
 }
 

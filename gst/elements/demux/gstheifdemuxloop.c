@@ -36,7 +36,9 @@ read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
 {
   gst_heif_options_clear (options);
   options->autoplugged = gst_heif_is_autoplugged (GST_ELEMENT (self));
-  options->will_decode = gst_heif_is_in_decodebin (GST_ELEMENT (self));
+  options->in_decodebin3 = gst_heif_is_in_decodebin3 (GST_ELEMENT (self));
+  options->will_decode =
+      options->in_decodebin3 || gst_heif_is_in_decodebin (GST_ELEMENT (self));
 
   GST_OBJECT_LOCK (self);
   options->repeat = self->repeat;
@@ -129,19 +131,16 @@ publish_segment (GstHeifDemux *self)
 static gboolean
 restart (GstHeifDemux *self, GError **error)
 {
-  const GstSegment *segment = &self->session.segment;
+  gboolean had_more = self->session.file->more_fragments;
+  gboolean snapped = gst_heif_demux_snap (self, error);
 
-  if (!gst_heif_demux_snap (self, error))
+  if (had_more != self->session.file->more_fragments)
+    update_duration (self);
+  if (!snapped)
     return FALSE;
 
-  for (guint i = 0; i < self->streams->len; i++) {
-    GstHeifStream *stream = self->streams->pdata[i];
-
-    stream->ended = stream->closed = stream->has_segment = FALSE;
-    stream->position = segment->rate > 0 ? G_MININT64 : G_MAXINT64;
-    if (stream->klass->restart)
-      stream->klass->restart (stream);
-  }
+  for (guint i = 0; i < self->streams->len; i++)
+    gst_heif_stream_restart (self->streams->pdata[i]);
   gst_flow_combiner_reset (self->flows);
   publish_segment (self);
   self->needs_restart = FALSE;
@@ -221,8 +220,7 @@ close_stream (GstHeifDemux *self, GstHeifStream *stream)
   GstFlowReturn last_flow = gst_pad_get_last_flow_return (stream->pad);
 
   stream->closed = TRUE;
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
 
   GstEvent *event = segment->flags & GST_SEGMENT_FLAG_SEGMENT
       ? gst_event_new_segment_done (
@@ -272,6 +270,8 @@ combine (GstHeifDemux *self, GstHeifStream *stream, GstFlowReturn flow)
   if (stream->ended && flow == GST_FLOW_OK)
     flow = GST_FLOW_EOS;
   stream->ended |= flow == GST_FLOW_EOS;
+  if (flow == GST_FLOW_EOS)
+    gst_heif_stream_fill_segment (stream);
 
   GstFlowReturn combined =
       gst_flow_combiner_update_pad_flow (self->flows, stream->pad, flow);

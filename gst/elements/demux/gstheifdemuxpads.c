@@ -135,6 +135,16 @@ global_tags (GstHeifDemux *self)
   return tags;
 }
 
+/* decodebin sorts its pads by stream id, and playbin plays the first of each
+ * kind. */
+static gint
+precedence (const GstHeifDemux *self, const GstHeifStream *stream)
+{
+  if (stream == self->streams->pdata[0])
+    return 0;
+  return stream->origin.alternate_group != 0 && !stream->origin.enabled ? 2 : 1;
+}
+
 static void
 make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
 {
@@ -151,10 +161,9 @@ make_pad (GstHeifDemux *self, GstHeifStream *stream, guint group)
   gst_pad_set_event_function (stream->pad, src_event);
   gst_pad_set_active (stream->pad, TRUE);
 
-  /* decodebin sorts its pads by these. */
-  g_autofree gchar *id = gst_pad_create_stream_id_printf (stream->pad,
-      GST_ELEMENT (self), "%d-%s-%010u",
-      stream == self->streams->pdata[0] ? 0 : 1, stream->kind, number);
+  g_autofree gchar *id =
+      gst_pad_create_stream_id_printf (stream->pad, GST_ELEMENT (self),
+          "%d-%s-%010u", precedence (self, stream), stream->kind, number);
   GstEvent *start = gst_event_new_stream_start (id);
 
   stream->description =

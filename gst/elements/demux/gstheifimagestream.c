@@ -123,7 +123,8 @@ static void
 stamp (const ImageStream *self, GstBuffer *buffer)
 {
   const GstHeifSession *session = self->stream.session;
-  guint64 end = MIN (session->segment.stop, (guint64) session->duration);
+  gint64 from = 0;
+  gint64 to = 0;
 
   if (self->progression &&
       heif_progression_is_partial (self->progression, self->step))
@@ -131,15 +132,20 @@ stamp (const ImageStream *self, GstBuffer *buffer)
   if (self->step > 0)
     return;
 
+  /* Before its first key frame, decodebin3 lets only headers through. */
+  if (session->options.in_decodebin3 &&
+      GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT))
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_HEADER);
+  gst_heif_session_range (session, &from, &to);
   GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-  GST_BUFFER_PTS (buffer) = session->segment.start;
+  GST_BUFFER_PTS (buffer) = (GstClockTime) from;
   if (self->progression)
     return;
 
-  GST_BUFFER_DTS (buffer) = session->segment.start;
-  if (session->duration > 0 && session->duration < HEIF_FOREVER &&
-      end > session->segment.start)
-    GST_BUFFER_DURATION (buffer) = end - session->segment.start;
+  GST_BUFFER_DTS (buffer) = (GstClockTime) from;
+  to = MIN (to, session->duration);
+  if (session->duration < HEIF_FOREVER && to > from)
+    GST_BUFFER_DURATION (buffer) = (GstClockTime) (to - from);
 }
 
 static GstFlowReturn
@@ -149,8 +155,7 @@ advance (GstHeifStream *stream, GError **error)
   gboolean is_last = !self->progression ||
       self->step + 1 == heif_progression_length (self->progression);
 
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
   /* A file may hold many large pictures of which one is wanted. */
   if (!gst_pad_is_linked (stream->pad)) {
     stream->ended = TRUE;
@@ -173,7 +178,7 @@ advance (GstHeifStream *stream, GError **error)
   stamp (self, buffer);
   self->step++;
   stream->ended = is_last;
-  return gst_pad_push (stream->pad, g_steal_pointer (&buffer));
+  return gst_heif_stream_push (stream, g_steal_pointer (&buffer));
 }
 
 static void

@@ -115,6 +115,8 @@ advance (GstHeifStream *stream, GError **error)
 {
   ItemStream *self = (ItemStream *) stream;
   g_autoptr (GstCaps) caps = NULL;
+  gint64 from = 0;
+  gint64 to = 0;
   GstBuffer *buffer = g_str_equal (stream->kind, "meta")
       ? gst_heif_metadata_read (stream->session->file, self->item, error)
       : read_annotation (self, &caps, error);
@@ -125,10 +127,10 @@ advance (GstHeifStream *stream, GError **error)
   if (caps && !gst_caps_is_equal (caps, stream->caps))
     gst_heif_stream_set_caps (stream, g_steal_pointer (&caps), NULL);
 
-  gst_heif_stream_push_whole_segment (stream);
-  GST_BUFFER_PTS (buffer) = stream->session->segment.start;
+  gst_heif_session_range (stream->session, &from, &to);
+  GST_BUFFER_PTS (buffer) = (GstClockTime) from;
   GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static const GstHeifStreamClass item_class = { .advance = advance };

@@ -31,6 +31,7 @@ typedef struct
   HeifRect crop;
   gboolean autoplugged;
   gboolean will_decode; /* and not by a parsebin on its own */
+  gboolean in_decodebin3;
 } GstHeifOptions;
 
 /* Fills the selection and the crop from the properties' text. */

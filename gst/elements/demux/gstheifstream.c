@@ -92,6 +92,17 @@ gst_heif_stream_free (GstHeifStream *stream)
   g_free (stream);
 }
 
+void
+gst_heif_stream_restart (GstHeifStream *stream)
+{
+  stream->ended = stream->closed = FALSE;
+  stream->has_segment = stream->has_given = FALSE;
+  stream->position =
+      stream->session->segment.rate > 0 ? G_MININT64 : G_MAXINT64;
+  if (stream->klass->restart)
+    stream->klass->restart (stream);
+}
+
 static gpointer
 ref_caps (gpointer caps, G_GNUC_UNUSED gpointer data)
 {
@@ -166,6 +177,7 @@ gst_heif_stream_push_segment (
   gst_event_set_seqnum (event, stream->session->seqnum);
   gst_pad_push_event (stream->pad, event);
   stream->has_segment = TRUE;
+  stream->bias = bias;
 
   if (stream->global_tags) {
     if (stream->origin.file > 0)
@@ -190,13 +202,62 @@ gst_heif_stream_push_tags (GstHeifStream *stream, const GstTagList *more)
 }
 
 void
-gst_heif_stream_push_whole_segment (GstHeifStream *stream)
+gst_heif_stream_ensure_segment (GstHeifStream *stream)
 {
-  const GstSegment *whole = &stream->session->segment;
+  gint64 from = 0;
+  gint64 to = 0;
 
+  if (stream->has_segment)
+    return;
+  gst_heif_session_range (stream->session, &from, &to);
   /* Decoders clip a frame that begins where the segment stops. */
-  gst_heif_stream_push_segment (stream, (gint64) whole->start,
-      whole->stop == whole->start ? (gint64) whole->stop + 1
-                                  : (gint64) whole->stop,
-      0);
+  gst_heif_stream_push_segment (
+      stream, from, to < HEIF_FOREVER ? MAX (to, from + 1) : -1, 0);
+}
+
+GstFlowReturn
+gst_heif_stream_push (GstHeifStream *stream, GstBuffer *buffer)
+{
+  gst_heif_stream_ensure_segment (stream);
+  stream->has_given = TRUE;
+  return gst_pad_push (stream->pad, buffer);
+}
+
+void
+gst_heif_stream_push_gap (GstHeifStream *stream, gint64 start, gint64 end)
+{
+  gst_heif_stream_ensure_segment (stream);
+  stream->has_given = TRUE;
+  gst_pad_push_event (stream->pad,
+      gst_event_new_gap ((GstClockTime) MAX (start + stream->bias, 0),
+          end > start ? (GstClockTime) (end - start) : GST_CLOCK_TIME_NONE));
+}
+
+/* A sink needs something to preroll on, and an overlay needs to know that no
+ * text will follow. EOS does both, but a segment seek ends without it, and
+ * decodebin3 holds it back until all streams have ended. */
+void
+gst_heif_stream_fill_segment (GstHeifStream *stream)
+{
+  const GstHeifSession *session = stream->session;
+  gboolean eos_is_late = session->options.in_decodebin3;
+  gboolean has_no_eos =
+      (session->segment.flags & GST_SEGMENT_FLAG_SEGMENT) != 0;
+  gint64 from = 0;
+  gint64 to = 0;
+
+  if (stream->has_given ? !(eos_is_late && stream->type == GST_STREAM_TYPE_TEXT)
+                        : !(eos_is_late || has_no_eos))
+    return;
+
+  gst_heif_session_range (session, &from, &to);
+  if (session->duration >= 0)
+    to = MIN (to, session->duration);
+  /* It starts with the last buffer, since one that starts where the segment
+   * stops would be clipped. */
+  if (session->segment.rate > 0)
+    from = MAX (from, MIN (stream->position, to - 1));
+  else
+    to = MIN (to, stream->position);
+  gst_heif_stream_push_gap (stream, from, to);
 }

@@ -80,7 +80,9 @@ struct _GstHeifStream
 
   gint64 position; /* presentation time reached */
   gboolean leads; /* see gst_heif_peer_wants_lead() */
+  gint64 bias; /* of the latest segment */
   gboolean has_segment;
+  gboolean has_given; /* a buffer or a gap, since the last seek */
   gboolean ended; /* it has no more to push */
   gboolean closed; /* and has said so */
 };
@@ -90,6 +92,9 @@ gpointer gst_heif_stream_new (gsize size, const GstHeifStreamClass *klass,
     GstHeifSession *session, const gchar *kind, guint32 id, GstStreamType type);
 void gst_heif_stream_free (GstHeifStream *stream);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstHeifStream, gst_heif_stream_free)
+
+/* Prepares to play the session's segment. */
+void gst_heif_stream_restart (GstHeifStream *stream);
 
 /* The longest of @streams, as heif_timeline_duration() gives it. */
 gint64 gst_heif_streams_duration (const GPtrArray *streams);
@@ -117,5 +122,14 @@ void gst_heif_stream_push_segment (
 /* Pushes the stream's own tags together with @more. */
 void gst_heif_stream_push_tags (GstHeifStream *stream, const GstTagList *more);
 
-/* Pushes all of the session's segment. */
-void gst_heif_stream_push_whole_segment (GstHeifStream *stream);
+/* Pushes what is left of the session's segment, unless the stream has one. */
+void gst_heif_stream_ensure_segment (GstHeifStream *stream);
+
+GstFlowReturn gst_heif_stream_push (GstHeifStream *stream, GstBuffer *buffer);
+
+/* The gap has no duration unless @end is after @start. */
+void gst_heif_stream_push_gap (GstHeifStream *stream, gint64 start, gint64 end);
+
+/* For a stream that has just ended: a gap for the rest of the segment, where an
+ * element downstream would otherwise wait for it. */
+void gst_heif_stream_fill_segment (GstHeifStream *stream);

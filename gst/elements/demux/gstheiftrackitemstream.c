@@ -48,8 +48,7 @@ advance (GstHeifStream *stream, GError **error)
   TrackItemStream *self = (TrackItemStream *) stream;
   g_autoptr (GError) cause = NULL;
 
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
   if (self->waiting->len == 0) {
     stream->ended = self->from >= self->to || stream->session->segment.rate < 0;
     if (!stream->ended)
@@ -68,7 +67,7 @@ advance (GstHeifStream *stream, GError **error)
   GST_BUFFER_PTS (buffer) = (GstClockTime) self->start;
   GST_BUFFER_DURATION (buffer) =
       (GstClockTime) (MIN (self->from, self->to) - self->start);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static void

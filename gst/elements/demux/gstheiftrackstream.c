@@ -31,7 +31,6 @@ typedef struct
   HeifCursor cursor;
   guint entries; /* of the track and its alpha, which the caps are for */
   GstHeifTrackFormat format;
-  gint64 bias;
   GstClockTime stop; /* of the segment being played */
   gboolean discontinuous;
   gboolean
@@ -237,7 +236,7 @@ annotate (const TrackStream *self, const HeifStep *step, GstBuffer *buffer,
   HeifFraming framing = { root->width, root->height,
     self->crops ? heif_rect_intersect (self->crop, whole) : whole, { 0 } };
   /* An edit may begin within a frame. */
-  gint64 time = MAX (step->pts - self->bias, self->cursor.span.start);
+  gint64 time = MAX (step->pts - self->stream.bias, self->cursor.span.start);
 
   return gst_heif_frame_tags_update (
              self->frame_tags, step->index, time, error) &&
@@ -255,7 +254,8 @@ push_sample (TrackStream *self, const HeifStep *step, GError **error)
   g_autoptr (GError) cause = NULL;
 
   self->discontinuous |= step->discontinuous || only_keys;
-  self->stream.position = (step->dts >= 0 ? step->dts : step->pts) - self->bias;
+  self->stream.position =
+      (step->dts >= 0 ? step->dts : step->pts) - self->stream.bias;
   if ((only_keys && !step->sync) || self->track->samples[step->index].size == 0)
     return GST_FLOW_OK;
 
@@ -280,7 +280,7 @@ push_sample (TrackStream *self, const HeifStep *step, GError **error)
   if (self->alpha)
     stamp_alpha (self, step->index, buffer);
   self->overshoots |= (GstClockTime) step->pts >= self->stop;
-  return judge_flow (self, gst_pad_push (self->stream.pad, buffer));
+  return judge_flow (self, gst_heif_stream_push (&self->stream, buffer));
 }
 
 static GstFlowReturn
@@ -303,7 +303,6 @@ advance (GstHeifStream *stream, GError **error)
             ? GST_FLOW_OK
             : GST_FLOW_ERROR;
       case HEIF_STEP_SPAN:
-        self->bias = step.bias;
         self->stop = (GstClockTime) (step.end + step.bias);
         self->discontinuous = TRUE;
         gst_heif_stream_push_segment (stream, step.start,
