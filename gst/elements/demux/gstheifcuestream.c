@@ -168,15 +168,13 @@ follow_crop (CueStream *self, const HeifTrack *track)
   if (!frames)
     return;
 
-  const HeifNode *root = gst_heif_track_stream_plan (frames)->root;
-  self->framing = (HeifFraming){ root->width, root->height,
-    heif_rect_intersect (session->options.crop, heif_node_rect (root)), { 0 } };
+  self->framing = gst_heif_crop_framing (
+      gst_heif_track_stream_plan (frames)->root, &session->options.crop);
   self->is_cropped = !heif_rect_is_empty (self->framing.part);
 }
 
 GstHeifStream *
-gst_heif_cue_stream_new (
-    GstHeifSession *session, HeifTrack *track, G_GNUC_UNUSED GError **error)
+gst_heif_cue_stream_new (GstHeifSession *session, HeifTrack *track)
 {
   gboolean is_text = heif_track_has_cues (track);
   CueStream *self = gst_heif_stream_new (sizeof *self, &cue_class, session,

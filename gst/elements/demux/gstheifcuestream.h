@@ -6,4 +6,4 @@
 #include "gstheifstream.h"
 
 GstHeifStream *gst_heif_cue_stream_new (
-    GstHeifSession *session, HeifTrack *track, GError **error);
+    GstHeifSession *session, HeifTrack *track);

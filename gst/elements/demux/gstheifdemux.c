@@ -5,7 +5,6 @@
 
 #include "gstheifdemux.h"
 
-#include "elements/dec/gstheifmaskdecoder.h"
 #include "elements/gstheifelements.h"
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdemuxers.h"
@@ -57,9 +56,7 @@ reset (GstHeifDemux *self)
   gst_heif_demux_remove_pads (self);
   gst_heif_demuxer_set_settled (GST_ELEMENT (self), FALSE);
   g_clear_pointer (&self->streams, g_ptr_array_unref);
-  g_clear_pointer (&self->session.mask_decoder, gst_heif_mask_decoder_free);
-  g_clear_pointer (&self->session.file, heif_file_free);
-  g_clear_pointer (&self->session.neighbours, g_hash_table_unref);
+  gst_heif_session_close (&self->session);
   gst_heif_options_clear (&self->session.options);
   self->session = (GstHeifSession){ .element = GST_ELEMENT (self),
     .input = &self->input,
@@ -76,6 +73,21 @@ gst_heif_demux_pause (GstHeifDemux *self)
   GST_OBJECT_LOCK (self);
   if (self->reading)
     gst_task_pause (self->task);
+  GST_OBJECT_UNLOCK (self);
+}
+
+GRecMutex *
+gst_heif_demux_task_lock (GstHeifDemux *self)
+{
+  return self->input.pulls ? GST_PAD_GET_STREAM_LOCK (self->sinkpad)
+                           : &self->task_lock;
+}
+
+void
+gst_heif_demux_publish_segment (GstHeifDemux *self)
+{
+  GST_OBJECT_LOCK (self);
+  self->published_segment = self->session.segment;
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -159,8 +171,8 @@ sink_query (GstPad *pad, GstObject *parent, GstQuery *query)
 }
 
 static gboolean
-sink_activate_mode (
-    GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+sink_activate_mode (G_GNUC_UNUSED GstPad *pad, GstObject *parent,
+    GstPadMode mode, gboolean active)
 {
   GstHeifDemux *self = GST_HEIF_DEMUX (parent);
   gboolean pulls = mode == GST_PAD_MODE_PULL;
@@ -179,8 +191,7 @@ sink_activate_mode (
 
   HeifLimits limits = gst_heif_limits_copy (self, &self->limits);
   gst_heif_input_open (&self->input, pulls, &limits);
-  gst_task_set_lock (
-      self->task, pulls ? GST_PAD_GET_STREAM_LOCK (pad) : &self->task_lock);
+  gst_task_set_lock (self->task, gst_heif_demux_task_lock (self));
   return !pulls || start_reader (self);
 }
 

@@ -49,9 +49,15 @@ struct _GstHeifDemux
   gboolean upstream_flushed;
 };
 
-/* gstheifdemux.c. This does nothing while the task is stopped, where
- * gst_task_pause() would start it. */
+/* gstheifdemux.c */
+GRecMutex *gst_heif_demux_task_lock (GstHeifDemux *self);
+
+/* This does nothing while the task is stopped, where gst_task_pause() would
+ * start it. */
 void gst_heif_demux_pause (GstHeifDemux *self);
+
+/* Lets queries and seeks see the session's segment. */
+void gst_heif_demux_publish_segment (GstHeifDemux *self);
 
 /* gstheifdemuxpads.c */
 void gst_heif_demux_add_pad_templates (GstElementClass *klass);

@@ -2,7 +2,6 @@
 /* The demuxer's thread: opens the file, then gives each stream its turn. */
 
 #include "elements/dec/gstheifmaskdecoder.h"
-#include "elements/gstheifelements.h"
 #include "format/heif-container.h"
 #include "gstheifautoplug.h"
 #include "gstheifdemux.h"
@@ -78,13 +77,11 @@ open_file (GstHeifDemux *self, GError **error)
     return FALSE;
 
   gst_heif_input_query_upstream (&self->input);
-  g_clear_pointer (&session->mask_decoder, gst_heif_mask_decoder_free);
-  g_clear_pointer (&session->file, heif_file_free);
+  gst_heif_session_close (session);
   session->file =
       heif_file_open (&self->input.source, &self->input.limits, error);
   if (!session->file)
     return FALSE;
-  g_clear_pointer (&session->neighbours, g_hash_table_unref);
   if (session->options.allows_external)
     session->neighbours =
         gst_heif_neighbours_open (self->sinkpad, session->file);
@@ -120,14 +117,6 @@ open_file (GstHeifDemux *self, GError **error)
   return TRUE;
 }
 
-static void
-publish_segment (GstHeifDemux *self)
-{
-  GST_OBJECT_LOCK (self);
-  self->published_segment = self->session.segment;
-  GST_OBJECT_UNLOCK (self);
-}
-
 static gboolean
 restart (GstHeifDemux *self, GError **error)
 {
@@ -142,7 +131,7 @@ restart (GstHeifDemux *self, GError **error)
   for (guint i = 0; i < self->streams->len; i++)
     gst_heif_stream_restart (self->streams->pdata[i]);
   gst_flow_combiner_reset (self->flows);
-  publish_segment (self);
+  gst_heif_demux_publish_segment (self);
   self->needs_restart = FALSE;
   return TRUE;
 }
@@ -244,8 +233,9 @@ close_ended_streams (GstHeifDemux *self, gboolean all)
       self->may_end = all
           ? await_player (self, gst_heif_streams_may_end)
           : gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
-    if (self->may_end)
-      close_stream (self, stream);
+    if (!self->may_end)
+      return;
+    close_stream (self, stream);
   }
 }
 
@@ -309,7 +299,7 @@ advance (GstHeifDemux *self, GError **error)
       (guint64) stream->position <= session->segment.stop &&
       stream->position < HEIF_FOREVER) {
     session->segment.position = (guint64) stream->position;
-    publish_segment (self);
+    gst_heif_demux_publish_segment (self);
   }
 
   return combine (self, stream, flow);
@@ -323,7 +313,7 @@ post_segment_done (GstHeifDemux *self)
       gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, end);
 
   self->session.segment.position = (guint64) end;
-  publish_segment (self);
+  gst_heif_demux_publish_segment (self);
   gst_message_set_seqnum (message, self->session.seqnum);
   gst_element_post_message (GST_ELEMENT (self), message);
 }

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* The demuxer's source pads: naming, starting, and their queries and events. */
 
-#include <gst/pbutils/pbutils.h>
-
 #include "format/heif-brand.h"
 #include "format/heif-container.h"
 #include "format/heif-extract.h"

@@ -4,13 +4,6 @@
 #include "format/heif-container.h"
 #include "gstheifdemux.h"
 
-static GRecMutex *
-task_lock (GstHeifDemux *self)
-{
-  return self->input.pulls ? GST_PAD_GET_STREAM_LOCK (self->sinkpad)
-                           : &self->task_lock;
-}
-
 gboolean
 gst_heif_demux_is_seekable (GstHeifDemux *self)
 {
@@ -93,7 +86,7 @@ halt (GstHeifDemux *self)
 {
   gst_heif_demux_pause (self);
   gst_heif_input_interrupt (&self->input, TRUE);
-  g_rec_mutex_lock (task_lock (self));
+  g_rec_mutex_lock (gst_heif_demux_task_lock (self));
 
   /* If the pad is being deactivated meanwhile, no read must wait again. */
   GST_OBJECT_LOCK (self);
@@ -107,7 +100,7 @@ resume (GstHeifDemux *self)
   self->needs_restart = TRUE;
   /* This does nothing once the pad has been deactivated. */
   gst_task_resume (self->task);
-  g_rec_mutex_unlock (task_lock (self));
+  g_rec_mutex_unlock (gst_heif_demux_task_lock (self));
 }
 
 static gboolean
@@ -178,10 +171,7 @@ seek_in_file (GstHeifDemux *self, GstEvent *event)
     segment->stop = (guint64) duration;
   self->snap = moves ? flags : GST_SEEK_FLAG_NONE;
   self->session.seqnum = seqnum;
-
-  GST_OBJECT_LOCK (self);
-  self->published_segment = *segment;
-  GST_OBJECT_UNLOCK (self);
+  gst_heif_demux_publish_segment (self);
 
   if (flags & GST_SEEK_FLAG_SEGMENT) {
     GstMessage *message = gst_message_new_segment_start (
@@ -263,7 +253,7 @@ gst_heif_demux_follow_upstream (GstHeifDemux *self, GstEvent *event)
     halt (self);
     self->upstream_flushed = TRUE;
     gst_heif_demux_push_event (self, gst_event_ref (event), seqnum);
-    g_rec_mutex_unlock (task_lock (self));
+    g_rec_mutex_unlock (gst_heif_demux_task_lock (self));
     return;
   }
 
@@ -272,7 +262,7 @@ gst_heif_demux_follow_upstream (GstHeifDemux *self, GstEvent *event)
   if (!is_first && !self->upstream_flushed)
     return;
 
-  g_rec_mutex_lock (task_lock (self));
+  g_rec_mutex_lock (gst_heif_demux_task_lock (self));
   GST_OBJECT_LOCK (self);
   self->upstream_has_time = segment->format == GST_FORMAT_TIME;
   GST_OBJECT_UNLOCK (self);

@@ -52,10 +52,9 @@ gst_heif_frame_tags_new (GstHeifStream *stream, const HeifTrack *track)
     const HeifTrack *other = file->tracks->pdata[i];
 
     if (heif_track_is_exif (other) && heif_track_describes (file, other, track))
-      self->exif[self->n_exif++] = (ExifTrack){ other,
-        heif_timeline_new (
-            file, other, session->options.repeat, session->origin),
-        heif_track_items_open (file, other), NO_SAMPLE, 0 };
+      self->exif[self->n_exif++] =
+          (ExifTrack){ other, gst_heif_session_timeline (session, other),
+            heif_track_items_open (file, other), NO_SAMPLE, 0 };
   }
   return self;
 }

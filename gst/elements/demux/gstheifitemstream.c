@@ -49,17 +49,16 @@ read_annotations (const GstHeifSession *session, const HeifItem *item,
   g_autoptr (HeifPlan) plan = image
       ? heif_plan_new (session->file, image, HEIF_PROBE_HEADERS, NULL)
       : NULL;
-  HeifRect part = plan
-      ? heif_rect_intersect (session->options.crop, heif_node_rect (plan->root))
-      : (HeifRect){ 0 };
+  HeifFraming framing = plan
+      ? gst_heif_crop_framing (plan->root, &session->options.crop)
+      : (HeifFraming){ 0 };
 
   if (!heif_annotations_read_item (annotations, session->file, item, error) ||
       (with_companions &&
           !add_companions (session->file, item, annotations, error)))
     return NULL;
-  if (plan && !heif_rect_is_empty (part))
-    heif_annotations_reframe (annotations,
-        &(HeifFraming){ plan->root->width, plan->root->height, part, { 0 } });
+  if (!heif_rect_is_empty (framing.part))
+    heif_annotations_reframe (annotations, &framing);
   return g_steal_pointer (&annotations);
 }
 

@@ -80,3 +80,12 @@ gst_heif_options_clear (GstHeifOptions *options)
   g_clear_pointer (&options->selection.items, g_array_unref);
   g_clear_pointer (&options->selection.tracks, g_array_unref);
 }
+
+HeifFraming
+gst_heif_crop_framing (const HeifNode *root, const HeifRect *crop)
+{
+  HeifRect whole = heif_node_rect (root);
+
+  return (HeifFraming){ root->width, root->height,
+    crop ? heif_rect_intersect (*crop, whole) : whole, { 0 } };
+}

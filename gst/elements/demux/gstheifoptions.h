@@ -5,7 +5,9 @@
 
 #include <gst/gst.h>
 
+#include "format/heif-plan.h"
 #include "format/heif-presentation.h"
+#include "format/heif-reframe.h"
 #include "format/heif-region-sample.h"
 #include "format/heif-timeline.h"
 
@@ -38,5 +40,8 @@ typedef struct
 gboolean gst_heif_options_parse (GstHeifOptions *options, const gchar *select,
     const gchar *crop, GError **error);
 void gst_heif_options_clear (GstHeifOptions *options);
+
+/* The part of the picture @root that @crop leaves, or all of it for NULL. */
+HeifFraming gst_heif_crop_framing (const HeifNode *root, const HeifRect *crop);
 
 GType gst_heif_repeat_get_type (void);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Whether a picture can leave the demuxer with its codec's usual caps. */
+/* The caps and tags of a picture, and whether it can leave the demuxer with its
+ * codec's usual caps. */
 
 #pragma once
 

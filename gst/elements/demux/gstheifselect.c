@@ -53,7 +53,7 @@ add_stream (GstHeifSelector *selector, GstHeifEntity entity, GError **error)
         selector, entity, role == HEIF_ROLE_IMAGE, &cause);
   else if (entity.track &&
       (role == HEIF_ROLE_REGIONS || heif_track_has_cues (entity.track)))
-    stream = gst_heif_cue_stream_new (session, entity.track, &cause);
+    stream = gst_heif_cue_stream_new (session, entity.track);
   else if (entity.track)
     stream = gst_heif_track_stream_new (
         session, entity.track, entity.track, NULL, &cause);

@@ -2,9 +2,18 @@
 
 #include "gstheifstream.h"
 
+#include "elements/dec/gstheifmaskdecoder.h"
 #include "stream/gstheifcaps.h"
 
 #define OFFERED_CAPS "gst-heif-offered-caps"
+
+void
+gst_heif_session_close (GstHeifSession *session)
+{
+  g_clear_pointer (&session->mask_decoder, gst_heif_mask_decoder_free);
+  g_clear_pointer (&session->file, heif_file_free);
+  g_clear_pointer (&session->neighbours, g_hash_table_unref);
+}
 
 gint64
 gst_heif_session_read_time (const GstHeifSession *session)
@@ -17,6 +26,14 @@ gst_heif_session_playback (const GstHeifSession *session)
 {
   return (HeifPlayback){ session->file, session->options.repeat,
     session->origin, session->options.region_motion };
+}
+
+HeifTimeline *
+gst_heif_session_timeline (
+    const GstHeifSession *session, const HeifTrack *track)
+{
+  return heif_timeline_new (
+      session->file, track, session->options.repeat, session->origin);
 }
 
 void

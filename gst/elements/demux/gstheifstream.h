@@ -26,10 +26,16 @@ typedef struct
   gint64 duration; /* -1: unknown */
 } GstHeifSession;
 
+/* Frees the file and what was opened for it. */
+void gst_heif_session_close (GstHeifSession *session);
+
 /* The presentation time up to which fragments have been read. */
 gint64 gst_heif_session_read_time (const GstHeifSession *session);
 
 HeifPlayback gst_heif_session_playback (const GstHeifSession *session);
+
+HeifTimeline *gst_heif_session_timeline (
+    const GstHeifSession *session, const HeifTrack *track);
 
 /* What is left to play of the segment. */
 void gst_heif_session_range (

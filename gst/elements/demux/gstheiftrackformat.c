@@ -155,8 +155,7 @@ gst_heif_track_format_init (GstHeifTrackFormat *format,
   }
 
   const HeifNode *root = format->plan->root;
-  HeifRect part = crop ? heif_rect_intersect (*crop, heif_node_rect (root))
-                       : heif_node_rect (root);
+  HeifRect part = gst_heif_crop_framing (root, crop).part;
   if (heif_rect_is_empty (part))
     return heif_fail (error, SETTINGS,
         "crop: it lies outside the frames of track %u", track->id);

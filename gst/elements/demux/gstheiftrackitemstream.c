@@ -106,8 +106,7 @@ gst_heif_track_item_stream_new (GstHeifSession *session, const HeifTrack *track)
   self->stream.is_track = TRUE;
   self->stream.flags = GST_STREAM_FLAG_SPARSE;
   self->track = track;
-  self->timeline = heif_timeline_new (
-      session->file, track, session->options.repeat, session->origin);
+  self->timeline = gst_heif_session_timeline (session, track);
   self->waiting = g_ptr_array_new ();
   gst_heif_stream_set_caps (
       &self->stream, gst_heif_metadata_caps (items->items->pdata[0]), NULL);

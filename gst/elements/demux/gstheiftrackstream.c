@@ -2,7 +2,6 @@
 
 #include "gstheiftrackstream.h"
 
-#include <gst/audio/audio.h>
 #include <gst/pbutils/pbutils.h>
 #include <gst/video/video.h>
 
@@ -231,10 +230,8 @@ static gboolean
 annotate (const TrackStream *self, const HeifStep *step, GstBuffer *buffer,
     GError **error)
 {
-  const HeifNode *root = self->format.plan->root;
-  HeifRect whole = heif_node_rect (root);
-  HeifFraming framing = { root->width, root->height,
-    self->crops ? heif_rect_intersect (self->crop, whole) : whole, { 0 } };
+  HeifFraming framing = gst_heif_crop_framing (
+      self->format.plan->root, self->crops ? &self->crop : NULL);
   /* An edit may begin within a frame. */
   gint64 time = MAX (step->pts - self->stream.bias, self->cursor.span.start);
 
@@ -500,8 +497,7 @@ gst_heif_track_stream_new (GstHeifSession *session, HeifTrack *track,
   if (!update_caps (self, 0, error))
     return NULL;
 
-  self->timeline = heif_timeline_new (
-      session->file, track, session->options.repeat, session->origin);
+  self->timeline = gst_heif_session_timeline (session, track);
   self->cues = visual ? gst_heif_frame_cues_new (session, master) : NULL;
   self->frame_tags = visual ? gst_heif_frame_tags_new (stream, track) : NULL;
   add_tags (self);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A visual or audio track as a stream. */
+/* A track whose samples go out as they are: pictures, sound or data. */
 
 #pragma once
 
