@@ -31,7 +31,7 @@ push (
     gst_heif_stream_set_caps (stream, gst_caps_ref (caps), NULL);
   GST_BUFFER_PTS (buffer) = (GstClockTime) moment->start;
   GST_BUFFER_DURATION (buffer) = (GstClockTime) (moment->end - moment->start);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static GstFlowReturn
@@ -84,8 +84,7 @@ advance (GstHeifStream *stream, GError **error)
   gboolean backwards = stream->session->segment.rate < 0;
   HeifMoment moment;
 
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
   if (self->texts->len > 0)
     return push_text (self);
   if (!gst_pad_is_linked (stream->pad) || self->from >= self->to) {
@@ -116,9 +115,7 @@ advance (GstHeifStream *stream, GError **error)
     return push_text (self);
   if (moment.shown && stream->type != GST_STREAM_TYPE_TEXT)
     return push_regions (self, annotations, &moment);
-  gst_pad_push_event (stream->pad,
-      gst_event_new_gap ((GstClockTime) moment.start,
-          (GstClockTime) (moment.end - moment.start)));
+  gst_heif_stream_push_gap (stream, moment.start, moment.end);
   return GST_FLOW_OK;
 }
 
@@ -171,15 +168,13 @@ follow_crop (CueStream *self, const HeifTrack *track)
   if (!frames)
     return;
 
-  const HeifNode *root = gst_heif_track_stream_plan (frames)->root;
-  self->framing = (HeifFraming){ root->width, root->height,
-    heif_rect_intersect (session->options.crop, heif_node_rect (root)), { 0 } };
+  self->framing = gst_heif_crop_framing (
+      gst_heif_track_stream_plan (frames)->root, &session->options.crop);
   self->is_cropped = !heif_rect_is_empty (self->framing.part);
 }
 
 GstHeifStream *
-gst_heif_cue_stream_new (
-    GstHeifSession *session, HeifTrack *track, G_GNUC_UNUSED GError **error)
+gst_heif_cue_stream_new (GstHeifSession *session, HeifTrack *track)
 {
   gboolean is_text = heif_track_has_cues (track);
   CueStream *self = gst_heif_stream_new (sizeof *self, &cue_class, session,

@@ -2,7 +2,6 @@
 /* The demuxer's thread: opens the file, then gives each stream its turn. */
 
 #include "elements/dec/gstheifmaskdecoder.h"
-#include "elements/gstheifelements.h"
 #include "format/heif-container.h"
 #include "gstheifautoplug.h"
 #include "gstheifdemux.h"
@@ -36,7 +35,9 @@ read_options (GstHeifDemux *self, GstHeifOptions *options, GError **error)
 {
   gst_heif_options_clear (options);
   options->autoplugged = gst_heif_is_autoplugged (GST_ELEMENT (self));
-  options->will_decode = gst_heif_is_in_decodebin (GST_ELEMENT (self));
+  options->in_decodebin3 = gst_heif_is_in_decodebin3 (GST_ELEMENT (self));
+  options->will_decode =
+      options->in_decodebin3 || gst_heif_is_in_decodebin (GST_ELEMENT (self));
 
   GST_OBJECT_LOCK (self);
   options->repeat = self->repeat;
@@ -76,13 +77,11 @@ open_file (GstHeifDemux *self, GError **error)
     return FALSE;
 
   gst_heif_input_query_upstream (&self->input);
-  g_clear_pointer (&session->mask_decoder, gst_heif_mask_decoder_free);
-  g_clear_pointer (&session->file, heif_file_free);
+  gst_heif_session_close (session);
   session->file =
       heif_file_open (&self->input.source, &self->input.limits, error);
   if (!session->file)
     return FALSE;
-  g_clear_pointer (&session->neighbours, g_hash_table_unref);
   if (session->options.allows_external)
     session->neighbours =
         gst_heif_neighbours_open (self->sinkpad, session->file);
@@ -118,32 +117,21 @@ open_file (GstHeifDemux *self, GError **error)
   return TRUE;
 }
 
-static void
-publish_segment (GstHeifDemux *self)
-{
-  GST_OBJECT_LOCK (self);
-  self->published_segment = self->session.segment;
-  GST_OBJECT_UNLOCK (self);
-}
-
 static gboolean
 restart (GstHeifDemux *self, GError **error)
 {
-  const GstSegment *segment = &self->session.segment;
+  gboolean had_more = self->session.file->more_fragments;
+  gboolean snapped = gst_heif_demux_snap (self, error);
 
-  if (!gst_heif_demux_snap (self, error))
+  if (had_more != self->session.file->more_fragments)
+    update_duration (self);
+  if (!snapped)
     return FALSE;
 
-  for (guint i = 0; i < self->streams->len; i++) {
-    GstHeifStream *stream = self->streams->pdata[i];
-
-    stream->ended = stream->closed = stream->has_segment = FALSE;
-    stream->position = segment->rate > 0 ? G_MININT64 : G_MAXINT64;
-    if (stream->klass->restart)
-      stream->klass->restart (stream);
-  }
+  for (guint i = 0; i < self->streams->len; i++)
+    gst_heif_stream_restart (self->streams->pdata[i]);
   gst_flow_combiner_reset (self->flows);
-  publish_segment (self);
+  gst_heif_demux_publish_segment (self);
   self->needs_restart = FALSE;
   return TRUE;
 }
@@ -221,8 +209,7 @@ close_stream (GstHeifDemux *self, GstHeifStream *stream)
   GstFlowReturn last_flow = gst_pad_get_last_flow_return (stream->pad);
 
   stream->closed = TRUE;
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
 
   GstEvent *event = segment->flags & GST_SEGMENT_FLAG_SEGMENT
       ? gst_event_new_segment_done (
@@ -246,8 +233,9 @@ close_ended_streams (GstHeifDemux *self, gboolean all)
       self->may_end = all
           ? await_player (self, gst_heif_streams_may_end)
           : gst_heif_streams_may_end (GST_ELEMENT (self), self->streams);
-    if (self->may_end)
-      close_stream (self, stream);
+    if (!self->may_end)
+      return;
+    close_stream (self, stream);
   }
 }
 
@@ -272,6 +260,8 @@ combine (GstHeifDemux *self, GstHeifStream *stream, GstFlowReturn flow)
   if (stream->ended && flow == GST_FLOW_OK)
     flow = GST_FLOW_EOS;
   stream->ended |= flow == GST_FLOW_EOS;
+  if (flow == GST_FLOW_EOS)
+    gst_heif_stream_fill_segment (stream);
 
   GstFlowReturn combined =
       gst_flow_combiner_update_pad_flow (self->flows, stream->pad, flow);
@@ -309,7 +299,7 @@ advance (GstHeifDemux *self, GError **error)
       (guint64) stream->position <= session->segment.stop &&
       stream->position < HEIF_FOREVER) {
     session->segment.position = (guint64) stream->position;
-    publish_segment (self);
+    gst_heif_demux_publish_segment (self);
   }
 
   return combine (self, stream, flow);
@@ -323,7 +313,7 @@ post_segment_done (GstHeifDemux *self)
       gst_message_new_segment_done (GST_OBJECT (self), GST_FORMAT_TIME, end);
 
   self->session.segment.position = (guint64) end;
-  publish_segment (self);
+  gst_heif_demux_publish_segment (self);
   gst_message_set_seqnum (message, self->session.seqnum);
   gst_element_post_message (GST_ELEMENT (self), message);
 }

@@ -49,17 +49,16 @@ read_annotations (const GstHeifSession *session, const HeifItem *item,
   g_autoptr (HeifPlan) plan = image
       ? heif_plan_new (session->file, image, HEIF_PROBE_HEADERS, NULL)
       : NULL;
-  HeifRect part = plan
-      ? heif_rect_intersect (session->options.crop, heif_node_rect (plan->root))
-      : (HeifRect){ 0 };
+  HeifFraming framing = plan
+      ? gst_heif_crop_framing (plan->root, &session->options.crop)
+      : (HeifFraming){ 0 };
 
   if (!heif_annotations_read_item (annotations, session->file, item, error) ||
       (with_companions &&
           !add_companions (session->file, item, annotations, error)))
     return NULL;
-  if (plan && !heif_rect_is_empty (part))
-    heif_annotations_reframe (annotations,
-        &(HeifFraming){ plan->root->width, plan->root->height, part, { 0 } });
+  if (!heif_rect_is_empty (framing.part))
+    heif_annotations_reframe (annotations, &framing);
   return g_steal_pointer (&annotations);
 }
 
@@ -115,6 +114,8 @@ advance (GstHeifStream *stream, GError **error)
 {
   ItemStream *self = (ItemStream *) stream;
   g_autoptr (GstCaps) caps = NULL;
+  gint64 from = 0;
+  gint64 to = 0;
   GstBuffer *buffer = g_str_equal (stream->kind, "meta")
       ? gst_heif_metadata_read (stream->session->file, self->item, error)
       : read_annotation (self, &caps, error);
@@ -125,10 +126,10 @@ advance (GstHeifStream *stream, GError **error)
   if (caps && !gst_caps_is_equal (caps, stream->caps))
     gst_heif_stream_set_caps (stream, g_steal_pointer (&caps), NULL);
 
-  gst_heif_stream_push_whole_segment (stream);
-  GST_BUFFER_PTS (buffer) = stream->session->segment.start;
+  gst_heif_session_range (stream->session, &from, &to);
+  GST_BUFFER_PTS (buffer) = (GstClockTime) from;
   GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static const GstHeifStreamClass item_class = { .advance = advance };

@@ -48,8 +48,7 @@ advance (GstHeifStream *stream, GError **error)
   TrackItemStream *self = (TrackItemStream *) stream;
   g_autoptr (GError) cause = NULL;
 
-  if (!stream->has_segment)
-    gst_heif_stream_push_whole_segment (stream);
+  gst_heif_stream_ensure_segment (stream);
   if (self->waiting->len == 0) {
     stream->ended = self->from >= self->to || stream->session->segment.rate < 0;
     if (!stream->ended)
@@ -68,7 +67,7 @@ advance (GstHeifStream *stream, GError **error)
   GST_BUFFER_PTS (buffer) = (GstClockTime) self->start;
   GST_BUFFER_DURATION (buffer) =
       (GstClockTime) (MIN (self->from, self->to) - self->start);
-  return gst_pad_push (stream->pad, buffer);
+  return gst_heif_stream_push (stream, buffer);
 }
 
 static void
@@ -107,8 +106,7 @@ gst_heif_track_item_stream_new (GstHeifSession *session, const HeifTrack *track)
   self->stream.is_track = TRUE;
   self->stream.flags = GST_STREAM_FLAG_SPARSE;
   self->track = track;
-  self->timeline = heif_timeline_new (
-      session->file, track, session->options.repeat, session->origin);
+  self->timeline = gst_heif_session_timeline (session, track);
   self->waiting = g_ptr_array_new ();
   gst_heif_stream_set_caps (
       &self->stream, gst_heif_metadata_caps (items->items->pdata[0]), NULL);
