@@ -28,8 +28,9 @@ struct _GstHeifInfo
   /* Under the object lock. */
   HeifLimits limits;
   gboolean active;
-  GThread *reader; /* in push mode it waits for upstream's thread, so it cannot
-                      be the pad's task */
+  /* In push mode it waits for upstream's thread, so it cannot be the pad's
+   * task. */
+  GThread *reader;
 };
 
 G_DEFINE_TYPE (GstHeifInfo, gst_heif_info, GST_TYPE_ELEMENT);

@@ -11,8 +11,8 @@
 typedef struct
 {
   GPtrArray *fonts;
-  PangoFontMap
-      *map; /* with the system's fonts; NULL if none of its own is usable */
+  /* With the system's fonts; NULL if none of its own is usable. */
+  PangoFontMap *map;
   GString *families; /* that choose them, each with a comma after it */
   GArray *files; /* descriptors */
 } GstHeifFontSet;

@@ -29,13 +29,6 @@ stamps_quark (void)
   return g_quark_from_static_string ("gst-heif-stamps");
 }
 
-GPtrArray *
-gst_heif_patches_new (void)
-{
-  return g_ptr_array_new_with_free_func (
-      (GDestroyNotify) gst_mini_object_unref);
-}
-
 /* People write 0xRRGGBB, and no one wants a colour that cannot be seen. */
 static guint32
 visible (guint32 color)
@@ -54,7 +47,9 @@ gst_heif_painter_new (gint width, gint height, gdouble scale,
         (GDestroyNotify) gst_mini_object_unref),
     .font_sets = g_ptr_array_new_with_free_func (
         (GDestroyNotify) gst_heif_font_set_free),
-    .lettered = heif_texts_new (), .lettering = gst_heif_patches_new (),
+    .lettered = heif_texts_new (),
+    .lettering =
+        g_ptr_array_new_with_free_func ((GDestroyNotify) gst_mini_object_unref),
     .warnings = warnings };
   painter->look.region_color = visible (look->region_color);
   painter->look.text_color = visible (look->text_color);

@@ -30,8 +30,8 @@ typedef struct
   /* For one frame. Patches go into `frame` if `composition` is NULL. */
   const HeifImage *frame;
   GstVideoOverlayComposition *composition;
-  gdouble effort_left; /* in pixels, so that no file makes one frame take for
-                          ever */
+  /* In pixels, so that no file makes one frame take for ever. */
+  gdouble effort_left;
 } GstHeifPainter;
 
 GstHeifPainter *gst_heif_painter_new (gint width, gint height, gdouble scale,
@@ -54,8 +54,6 @@ gboolean gst_heif_next_tile (HeifArea area, HeifArea *tile);
 typedef void (*GstHeifDrawFunc) (
     cairo_t *cairo, HeifArea area, gconstpointer data);
 
-/* An array that owns its patches, which are GstVideoOverlayRectangle. */
-GPtrArray *gst_heif_patches_new (void);
 GstVideoOverlayRectangle *gst_heif_painter_make (const GstHeifPainter *painter,
     HeifArea area, GstHeifDrawFunc draw, gconstpointer data);
 

@@ -9,7 +9,7 @@
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdebug.h"
 #include "stream/gstheifmessage.h"
-#include "stream/gstheifpadname.h"
+#include "stream/gstheifpads.h"
 #include "stream/gstheifraw.h"
 
 #define GST_CAT_DEFAULT gst_heif_render_debug
@@ -229,8 +229,7 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *taken)
     g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
 
     if (!negotiate (self, caps))
-      return GST_PAD_IS_FLUSHING (self->srcpad) ? GST_FLOW_FLUSHING
-                                                : GST_FLOW_NOT_NEGOTIATED;
+      return gst_heif_flow_of_refusal (self->srcpad);
   }
 
   GstFlowReturn flow = annotate (self, &buffer, &error);

@@ -14,8 +14,8 @@ typedef struct
   GstPad *srcpad;
   GstHeifSync sync;
   GstHeifLook look; /* under the object lock */
-  gboolean
-      follows_player; /* it draws only the stream that a player has chosen */
+  /* It draws only the stream that a player has chosen. */
+  gboolean follows_player;
 
   GstHeifOutlet outlet;
   GstSegment segment;

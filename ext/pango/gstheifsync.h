@@ -40,14 +40,14 @@ typedef struct
 {
   GstClockTime time; /* none: that of the frame before */
   gboolean is_live;
-  gboolean
-      needs_regions; /* they are worth waiting for, even from a live stream */
+  /* They are worth waiting for, even from a live stream. */
+  gboolean needs_regions;
   gint64 live_deadline; /* monotonic time */
   gint64 timeout; /* microseconds; 0: none */
   GstHeifUpstream *upstream;
   GPtrArray *warnings;
-  gboolean is_unknown; /* set if a live stream of regions has said nothing of
-                          the frame */
+  /* Set if a live stream of regions has said nothing of the frame. */
+  gboolean is_unknown;
 } GstHeifRequest;
 
 /* Adds what shows at the time, once the streams have passed it or the wait is

@@ -13,8 +13,8 @@ typedef struct
 {
   const HeifFile *file;
   HeifCoded *coded;
-  GHashTable
-      *finished; /* item to TRUE, or to FALSE while it is being visited */
+  /* Item to TRUE, or to FALSE while it is being visited. */
+  GHashTable *finished;
   guint references;
 } Chain;
 

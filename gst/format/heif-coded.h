@@ -28,8 +28,8 @@ typedef struct
   guint32 height;
   GPtrArray *chain; /* HeifItem: those it is predicted from, then itself */
   guint64 bytes; /* of the chain and its configurations */
-  guint64
-      most_pixels; /* for the decoder, which obeys headers that we do not see */
+  /* For the decoder, which obeys headers that we do not see. */
+  guint64 most_pixels;
 } HeifCoded;
 
 /* Adds to @bytes_read, even when it fails. */

@@ -28,8 +28,8 @@ typedef struct
   guint16 tag;
   guint16 type;
   guint16 count; /* 0: any */
-  const gchar *references; /* the values that the tag before it may have, which
-                              must be there too */
+  /* The values that the tag before it may have, which must be there too. */
+  const gchar *references;
 } Field;
 
 static const Field first_fields[] = { { 0x10e, ASCII, 0, NULL },

@@ -19,8 +19,8 @@ typedef struct
   HeifMotion motion;
   gdouble tolerance; /* in pixels */
   gdouble longer_side; /* of the picture */
-  GHashTable
-      *evolving; /* the set of identifiers that earlier samples have left so */
+  /* The set of identifiers that earlier samples have left so. */
+  GHashTable *evolving;
 } HeifRegionFit;
 
 /* Whether they have the same entries, so that the second needs no sample. */

@@ -36,8 +36,8 @@ typedef struct
 {
   const HeifFile *file;
   const HeifTrack *track;
-  GArray
-      *spans; /* HeifSpan of one pass; empty edits are the holes between them */
+  /* HeifSpan of one pass; empty edits are the holes between them. */
+  GArray *spans;
   gint64 period; /* 0 when it plays once */
   gint64 end;
   gint64 endless_period; /* of an endless loop that plays once; else 0 */

@@ -12,8 +12,8 @@
 typedef struct
 {
   GHashTable *properties;
-  GHashTable
-      *namespaces; /* by prefix; writers keep to one meaning in a packet */
+  /* By prefix; writers keep to one meaning in a packet. */
+  GHashTable *namespaces;
   guint depth;
   guint description_depth; /* 0: outside */
   gchar *property;

@@ -12,8 +12,8 @@ typedef struct
   gint from_x; /* the top left corner of the part that is taken */
   gint from_y;
   gboolean transpose; /* the canvas's x runs along the piece's y */
-  gboolean
-      reverse_x; /* as the canvas's x rises, the piece's coordinate falls */
+  /* As the canvas's x rises, the piece's coordinate falls. */
+  gboolean reverse_x;
   gboolean reverse_y;
 } HeifMove;
 

@@ -30,10 +30,10 @@ typedef struct
   const HeifImage *to;
   HeifMatrix from_gbr;
   HeifLevels to_levels[3];
-  HeifCurve to_signal; /* of the fourth root of the light, which spreads the
-                          shadows out */
-  HeifCurve
-      shoulder; /* a factor, by the square root of the light over the peak */
+  /* Of the fourth root of the light, which spreads the shadows out. */
+  HeifCurve to_signal;
+  /* A factor, by the square root of the light over the peak. */
+  HeifCurve shoulder;
   gint next_row;
 } Work;
 

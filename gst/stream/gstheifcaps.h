@@ -71,8 +71,3 @@ void gst_heif_set_light_levels (GstCaps *caps, const HeifPlan *plan);
 
 /* Left or right for a picture of a stereo pair, and else none. */
 GstVideoMultiviewMode gst_heif_view_of (const HeifFile *file, guint32 id);
-
-/* Adds the coded item that @caps describe, holding @data, and makes it the
- * primary one. */
-HeifItem *gst_heif_add_coded_item (
-    HeifFile *file, const GstCaps *caps, GBytes *data, GError **error);

@@ -3,6 +3,7 @@
 #include "gstheiflibrarydecoder.h"
 
 #include "format/heif-error.h"
+#include "gstheifpads.h"
 
 #define TYPE_NAME "GstHeifLibraryDecoder"
 
@@ -147,8 +148,7 @@ gst_heif_library_decoder_finish (GstHeifLibraryDecoder *self,
       !ensure_output (decoder, self->input, planes, &info)) {
     planes->release (planes->owner);
     gst_video_decoder_release_frame (decoder, frame);
-    return GST_PAD_IS_FLUSHING (decoder->srcpad) ? GST_FLOW_FLUSHING
-                                                 : GST_FLOW_NOT_NEGOTIATED;
+    return gst_heif_flow_of_refusal (decoder->srcpad);
   }
 
   g_autoptr (GstBuffer) wrapped = wrap_planes (planes, &info);

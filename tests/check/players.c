@@ -234,6 +234,27 @@ GST_START_TEST (players_show_a_first_step_that_lacks_tiles)
 }
 GST_END_TEST
 
+GST_START_TEST (decodebin3_is_told_that_heifdec_takes_no_ordinary_video)
+{
+  g_autoptr (GstCaps) video = gst_caps_from_string (
+      "video/x-h264, stream-format = avc, alignment = au");
+  Run *run = prepare (
+      "filesrc location=%s ! decodebin3 name=bin ! " OUT, make_file (STILL));
+  g_autoptr (GstElement) alone =
+      gst_object_ref_sink (gst_element_factory_make ("heifdec", NULL));
+  g_auto (GValue) plugged = G_VALUE_INIT;
+
+  preroll (run);
+  g_autoptr (GstIterator) found = gst_bin_iterate_all_by_element_factory_name (
+      GST_BIN (run->pipeline), "heifdec");
+  fail_unless_equals_int (gst_iterator_next (found, &plugged), GST_ITERATOR_OK);
+  fail_if (gst_pad_query_accept_caps (
+      GST_ELEMENT (g_value_get_object (&plugged))->sinkpads->data, video));
+  fail_unless (gst_pad_query_accept_caps (alone->sinkpads->data, video));
+  stop (run);
+}
+GST_END_TEST
+
 static Suite *
 players_suite (void)
 {
@@ -250,6 +271,8 @@ players_suite (void)
   tcase_add_test (group, playbin3_seeks_past_the_end_of_the_sound);
   tcase_add_loop_test (group, players_choose_the_sound_that_is_enabled, 0, 2);
   tcase_add_loop_test (group, players_show_a_first_step_that_lacks_tiles, 0, 2);
+  tcase_add_test (
+      group, decodebin3_is_told_that_heifdec_takes_no_ordinary_video);
   return suite;
 }
 

@@ -297,6 +297,20 @@ GST_START_TEST (
 }
 GST_END_TEST
 
+GST_START_TEST (a_second_file_is_not_lost_in_silence)
+{
+  const gchar *path = still_save (still_of_noise (64, 48, NULL));
+  /* The silent appsrc keeps the end from overtaking the warning. */
+  Run *run =
+      prepare ("filesrc location=%s ! concat name=both ! heifdemux ! " OUT
+               " filesrc location=%s ! both. appsrc ! fakesink async=false",
+          path, save ("second.heic", load (path)));
+  assert_contains (
+      play_until (run, GST_MESSAGE_WARNING)->warnings->str, "second file");
+  stop (run);
+}
+GST_END_TEST
+
 static Suite *
 streaming_suite (void)
 {
@@ -313,6 +327,7 @@ streaming_suite (void)
   tcase_add_test (group, a_source_that_seeks_in_time_is_left_to_do_so);
   tcase_add_loop_test (group,
       stopping_at_any_moment_is_safe_and_the_elements_can_be_used_again, 0, 2);
+  tcase_add_test (group, a_second_file_is_not_lost_in_silence);
   return suite;
 }
 

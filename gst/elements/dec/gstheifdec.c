@@ -253,7 +253,13 @@ sink_event (GstVideoDecoder *decoder, GstEvent *event)
 static gboolean
 sink_query (GstVideoDecoder *decoder, GstQuery *query)
 {
-  return gst_heif_answer_caps_query (query, TEMPLATE_CAPS "; " CODED_CAPS) ||
+  g_autoptr (GstObject) bin = gst_object_get_parent (GST_OBJECT (decoder));
+  /* It asks the decoder that it has whether to keep it for the next file. */
+  gboolean in_decodebin3 =
+      bin && g_str_equal (G_OBJECT_TYPE_NAME (bin), "GstDecodebin3");
+
+  return gst_heif_answer_caps_query (query,
+             in_decodebin3 ? TEMPLATE_CAPS : TEMPLATE_CAPS "; " CODED_CAPS) ||
       PARENT_CLASS->sink_query (decoder, query);
 }
 

@@ -5,6 +5,7 @@
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdebug.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheifpads.h"
 #include "stream/gstheiftags.h"
 
 #define GST_CAT_DEFAULT gst_heif_dec_debug
@@ -107,8 +108,7 @@ gst_heif_output_paint (GstHeifOutput *output, GstVideoCodecState *input,
   if (recoloring && !gst_heif_recoloring_describe (recoloring, &info, error))
     return GST_FLOW_ERROR;
   if (!negotiate (output, input, picture, &info))
-    return GST_PAD_IS_FLUSHING (decoder->srcpad) ? GST_FLOW_FLUSHING
-                                                 : GST_FLOW_NOT_NEGOTIATED;
+    return gst_heif_flow_of_refusal (decoder->srcpad);
 
   GstFlowReturn flow = gst_video_decoder_allocate_output_frame (decoder, frame);
   if (flow != GST_FLOW_OK)

@@ -7,6 +7,7 @@
 #include "gstheifdescribe.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifcodeditem.h"
 
 static void
 clear_picture (gpointer data)

@@ -19,8 +19,8 @@ typedef struct
   const HeifNode *alpha_node; /* NULL while there is no alpha to wait for */
   GstHeifLane colour;
   GstHeifLane alpha;
-  const GstVideoCodecFrame
-      *arriving; /* not yet pushed, while those before it drain */
+  /* Not yet pushed, while those before it drain. */
+  const GstVideoCodecFrame *arriving;
   gboolean awaits_key_frame;
   gboolean has_warned;
 } GstHeifSequence;

@@ -4,6 +4,7 @@
 
 #include "elements/gstheifdecoders.h"
 #include "stream/gstheifdebug.h"
+#include "stream/gstheifpads.h"
 
 #define GST_CAT_DEFAULT gst_heif_dec_debug
 
@@ -147,9 +148,7 @@ run_job (const Batch *batch, GstHeifJob *job)
 static void
 take_job (Batch *batch, GstHeifJob *job)
 {
-  GST_OBJECT_LOCK (batch->tiles->pad);
-  gboolean flushing = GST_PAD_IS_FLUSHING (batch->tiles->pad);
-  GST_OBJECT_UNLOCK (batch->tiles->pad);
+  gboolean flushing = gst_heif_pad_is_flushing (batch->tiles->pad);
 
   if (flushing)
     heif_set_error (&job->error, INTERRUPTED, "flushing");

@@ -16,8 +16,8 @@ typedef struct
 
   /* The attempt that has last worked for each codec. */
   gint good_attempts[HEIF_N_CODECS];
-  gchar
-      *passed_over; /* why a better decoder was given up; the caller frees it */
+  /* Why a better decoder was given up; the caller frees it. */
+  gchar *passed_over;
 } GstHeifTiles;
 
 /* A GstHeifJobsFunc, for a GstHeifTiles. */

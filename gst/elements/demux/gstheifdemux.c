@@ -10,6 +10,7 @@
 #include "stream/gstheifdemuxers.h"
 #include "stream/gstheiflimits.h"
 #include "stream/gstheifmember.h"
+#include "stream/gstheifmessage.h"
 
 enum
 {
@@ -125,6 +126,23 @@ keep_tags (GstHeifDemux *self, GstEvent *event)
   GST_OBJECT_UNLOCK (self);
 }
 
+static void
+warn_of_second_file (GstHeifDemux *self, GstEvent *stream_start)
+{
+  g_autofree gchar *current = gst_pad_get_stream_id (self->sinkpad);
+  const gchar *next = NULL;
+
+  gst_event_parse_stream_start (stream_start, &next);
+  GST_OBJECT_LOCK (self);
+  gboolean is_second = self->reading && !self->upstream_has_time && current &&
+      g_strcmp0 (current, next) != 0;
+  GST_OBJECT_UNLOCK (self);
+  if (is_second)
+    gst_heif_post_warning (GST_ELEMENT (self),
+        "A second file is left out: heifdemux reads one, and heifdec by itself "
+        "any number of stills");
+}
+
 static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
@@ -142,6 +160,10 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
     case GST_EVENT_EOS:
       if (!self->input.pulls)
         start_reader (self);
+      break;
+    case GST_EVENT_STREAM_START:
+      if (!self->input.pulls)
+        warn_of_second_file (self, event);
       break;
     case GST_EVENT_TAG:
       keep_tags (self, event);

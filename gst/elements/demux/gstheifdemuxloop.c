@@ -7,8 +7,11 @@
 #include "gstheifdemux.h"
 #include "gstheifneighbours.h"
 #include "gstheifselect.h"
+#include "stream/gstheifdebug.h"
 #include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
+
+#define GST_CAT_DEFAULT gst_heif_demux_debug
 
 #define MOST_WAITS 1000
 #define WAIT_MICROSECONDS 2000
@@ -321,6 +324,7 @@ post_segment_done (GstHeifDemux *self)
 static void
 stop (GstHeifDemux *self, GstFlowReturn flow, const GError *error)
 {
+  GST_DEBUG_OBJECT (self, "pausing: %s", gst_flow_get_name (flow));
   gst_heif_demux_pause (self);
   if (flow == GST_FLOW_FLUSHING ||
       g_error_matches (error, HEIF_ERROR, HEIF_ERROR_INTERRUPTED))

@@ -7,6 +7,9 @@
 #include "gstheifaudiocaps.h"
 #include "gstheifdemux.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_demux_debug
 
 #define PICTURE_CAPS                                                   \
   "video/x-h265; video/x-h264; video/x-av1; image/jpeg; image/x-jpc; " \
@@ -235,6 +238,8 @@ gst_heif_demux_expose (GstHeifDemux *self)
 
     gst_pad_push_event (
         stream->pad, gst_event_new_stream_collection (collection));
+    GST_DEBUG_OBJECT (self, "adding %s with %" GST_PTR_FORMAT,
+        GST_OBJECT_NAME (stream->pad), stream->caps);
     gst_flow_combiner_add_pad (self->flows, stream->pad);
     gst_element_add_pad (GST_ELEMENT (self), stream->pad);
     gst_heif_stream_negotiate (stream);

@@ -3,6 +3,9 @@
 
 #include "format/heif-container.h"
 #include "gstheifdemux.h"
+#include "stream/gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_demux_debug
 
 gboolean
 gst_heif_demux_is_seekable (GstHeifDemux *self)
@@ -202,6 +205,8 @@ gst_heif_demux_seek (GstHeifDemux *self, GstEvent *event)
       (upstream_has_time &&
           gst_pad_push_event (self->sinkpad, gst_event_ref (seek))) ||
       seek_in_file (self, seek);
+  GST_DEBUG_OBJECT (
+      self, "%s %" GST_PTR_FORMAT, done ? "made" : "refused", seek);
   if (done) {
     GST_OBJECT_LOCK (self);
     self->last_seek = seqnum;

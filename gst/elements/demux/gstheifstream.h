@@ -20,8 +20,8 @@ typedef struct
   GstHeifOptions options;
   GstSegment segment; /* the stretch of the presentation being played */
   guint32 seqnum;
-  gboolean
-      follows_upstream; /* whose segment says where the fragments lie in time */
+  /* Whose segment says where the fragments lie in time. */
+  gboolean follows_upstream;
   gint64 origin;
   gint64 duration; /* -1: unknown */
 } GstHeifSession;
@@ -76,8 +76,8 @@ struct _GstHeifStream
   GstStreamFlags flags;
 
   GstCaps *caps;
-  GstCaps *other_caps; /* a second form: image/x-heif-picture for a codec's, or
-                          text/x-raw */
+  /* A second form: image/x-heif-picture for a codec's, or text/x-raw. */
+  GstCaps *other_caps;
   GstTagList *tags;
   GstTagList *global_tags;
   GstHeifOrigin origin;

@@ -32,8 +32,8 @@ typedef struct
   GstHeifTrackFormat format;
   GstClockTime stop; /* of the segment being played */
   gboolean discontinuous;
-  gboolean
-      overshoots; /* a sample was needed that lies past the end of its edit */
+  /* A sample was needed that lies past the end of its edit. */
+  gboolean overshoots;
 } TrackStream;
 
 static guint

@@ -7,7 +7,7 @@
 #include "format/heif-av1.h"
 #include "format/heif-error.h"
 #include "stream/gstheifdebug.h"
-#include "stream/gstheifpadname.h"
+#include "stream/gstheifpads.h"
 
 #define GST_CAT_DEFAULT gst_heif_enc_debug
 

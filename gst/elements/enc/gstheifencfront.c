@@ -7,6 +7,7 @@
 #include "format/heif-error.h"
 #include "gstheifencoding.h"
 #include "stream/gstheifmessage.h"
+#include "stream/gstheifpads.h"
 
 G_DECLARE_FINAL_TYPE (
     GstHeifEncFront, gst_heif_enc_front, GST, HEIF_ENC_FRONT, GstElement)
@@ -57,13 +58,10 @@ encode (GstHeifEncFront *self, GstSample *sample, gboolean is_only_frame)
     if (gst_heif_encoding_start (self->encoding, sample, self->tap, &error))
       gst_heif_encoding_push_tags (self->encoding, self->tags);
   }
-  GST_OBJECT_LOCK (self->sink);
-  gboolean is_flushing = GST_PAD_IS_FLUSHING (self->sink);
-  GST_OBJECT_UNLOCK (self->sink);
   /* Branches that were being made have missed the start of the flush, and
    * nothing would wake a push to them. */
   if (!error)
-    flow = is_flushing
+    flow = gst_heif_pad_is_flushing (self->sink)
         ? GST_FLOW_FLUSHING
         : gst_heif_encoding_push (self->encoding, sample, &error);
   if (error)

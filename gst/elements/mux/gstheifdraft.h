@@ -79,8 +79,8 @@ typedef struct
   GByteArray *document; /* a file of text or metadata that has not ended yet */
   GPtrArray *fonts; /* of its property */
   GstHeifCues cues;
-  HeifAnnotations
-      *cover_annotations; /* what it has on a sequence's first frame */
+  /* What it has on a sequence's first frame. */
+  HeifAnnotations *cover_annotations;
   guint predicted; /* frames since the last key frame */
   gboolean complete; /* it wants no more buffers */
 } GstHeifFeed;

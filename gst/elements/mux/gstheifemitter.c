@@ -10,6 +10,9 @@
 #include "format/heif-movie.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifdebug.h"
+
+#define GST_CAT_DEFAULT gst_heif_mux_debug
 
 /* Room for any 'ftyp' box, and a 'free' box after it. */
 #define RESERVED_START 128
@@ -59,6 +62,8 @@ start_output (GstHeifEmitter *emitter, const gchar *media_type)
       !gst_caps_can_intersect (caps, allowed))
     gst_caps_take (&caps, gst_caps_fixate (g_steal_pointer (&allowed)));
   seek_output (emitter, 0);
+  GST_DEBUG_OBJECT (element, "writing %" GST_PTR_FORMAT ", headers %s", caps,
+      emitter->direct ? "last" : "first");
   gst_aggregator_set_src_caps (element, caps);
   emitter->has_caps = TRUE;
 }
@@ -337,6 +342,11 @@ push_headers_last (GstHeifEmitter *emitter, GError **error)
 gboolean
 gst_heif_emitter_finish (GstHeifEmitter *emitter, GError **error)
 {
+  GST_DEBUG_OBJECT (emitter->draft->element,
+      "finishing with %u items, %u tracks and %" G_GUINT64_FORMAT
+      " bytes of samples",
+      emitter->draft->file->items->len, emitter->draft->file->tracks->len,
+      emitter->sample_bytes);
   heif_file_choose_brands (emitter->draft->file);
   if (emitter->direct)
     return push_headers_last (emitter, error);
@@ -370,6 +380,9 @@ gst_heif_emitter_push_fragment (GstHeifEmitter *emitter, GError **error)
     return TRUE;
 
   heif_moof_write (file, ++emitter->fragments, header);
+  GST_DEBUG_OBJECT (emitter->draft->element,
+      "fragment %u has %" G_GUINT64_FORMAT " bytes of samples",
+      emitter->fragments, left);
   heif_mdat_write_header (left, TRUE, header);
   if (!push_array (emitter, header, 0))
     return FALSE;

@@ -10,6 +10,7 @@
 #include "format/heif-track-picture.h"
 #include "stream/gstheifbytes.h"
 #include "stream/gstheifcaps.h"
+#include "stream/gstheifcodeditem.h"
 
 /* Ids of a source, to those of the draft. */
 typedef struct

@@ -12,7 +12,7 @@
 #include "stream/gstheifcaps.h"
 #include "stream/gstheifdemuxers.h"
 #include "stream/gstheifmessage.h"
-#include "stream/gstheifpadname.h"
+#include "stream/gstheifpads.h"
 #include "stream/gstheifraw.h"
 
 #define PAD_WAIT (20 * G_TIME_SPAN_MILLISECOND)
@@ -125,17 +125,13 @@ awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
         g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "image_"))
       return FALSE;
   }
-  if (self->writer ||
-      !(pipeline_has_demuxer (self, TRUE) ||
-          (pipeline_has_demuxer (self, FALSE) &&
-              self->picture_waits++ < MOST_PICTURE_WAITS)))
-    return FALSE;
-
   GST_OBJECT_LOCK (self);
-  gboolean expected =
+  gboolean expected = !self->writer &&
       self->properties.settings.track_type == GST_HEIF_TRACK_TYPE_PICTURE;
   GST_OBJECT_UNLOCK (self);
-  return expected;
+
+  return expected &&
+      pipeline_has_demuxer (self, self->picture_waits++ >= MOST_PICTURE_WAITS);
 }
 
 /* In short waits, between which the base class can stop or flush. */

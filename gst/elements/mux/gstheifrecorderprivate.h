@@ -33,8 +33,8 @@ struct _GstHeifRecorder
   GstCaps *caps;
   GstSegment segment;
   GArray *runs;
-  gboolean
-      keeps_timeline; /* its times are those of a file, and not of a clock */
+  /* Its times are those of a file, and not of a clock. */
+  gboolean keeps_timeline;
   gboolean described;
 
   gint64 last_dts; /* ticks */

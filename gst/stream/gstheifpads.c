@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "gstheifpadname.h"
+#include "gstheifpads.h"
 
 gchar *
 gst_heif_request_pad_name (
@@ -19,4 +19,20 @@ gst_heif_request_pad_name (
     if (!taken)
       return g_steal_pointer (&name);
   }
+}
+
+gboolean
+gst_heif_pad_is_flushing (GstPad *pad)
+{
+  GST_OBJECT_LOCK (pad);
+  gboolean flushing = GST_PAD_IS_FLUSHING (pad);
+  GST_OBJECT_UNLOCK (pad);
+  return flushing;
+}
+
+GstFlowReturn
+gst_heif_flow_of_refusal (GstPad *pad)
+{
+  return gst_heif_pad_is_flushing (pad) ? GST_FLOW_FLUSHING
+                                        : GST_FLOW_NOT_NEGOTIATED;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* Names for request pads. */
+/* Small jobs on pads that several elements have. */
 
 #pragma once
 
@@ -8,3 +8,9 @@
 /* @requested if it is a name, else the first of @template that is free. */
 gchar *gst_heif_request_pad_name (
     GstElement *element, GstPadTemplate *template, const gchar *requested);
+
+gboolean gst_heif_pad_is_flushing (GstPad *pad);
+
+/* For a source @pad whose caps have not been taken, which a flush causes too.
+ */
+GstFlowReturn gst_heif_flow_of_refusal (GstPad *pad);
