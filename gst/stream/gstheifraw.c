@@ -166,6 +166,28 @@ gst_heif_raw_config_of_caps (
   return parse (caps, &info, config, error);
 }
 
+/* The bytes of a row that hold samples, in the plane of @component. What
+ * follows them may be anything that was in memory. */
+static gsize
+used_bytes (const GstVideoInfo *info, guint component)
+{
+  gsize width = (gsize) GST_VIDEO_INFO_COMP_WIDTH (info, component);
+
+  if (GST_VIDEO_INFO_FORMAT (info) == GST_VIDEO_FORMAT_v210)
+    return (width + 5) / 6 * 16;
+  if (find_form (GST_VIDEO_INFO_FORMAT (info))->interleave == GROUPS)
+    width = GST_ROUND_UP_2 (width);
+  return width * (gsize) GST_VIDEO_INFO_COMP_PSTRIDE (info, component);
+}
+
+/* Pairs of pixels leave a luma sample over in a row of odd width. */
+static gboolean
+has_spare_luma (const GstVideoInfo *info)
+{
+  return info->width % 2 == 1 && GST_VIDEO_INFO_COMP_PSTRIDE (info, 0) == 2 &&
+      find_form (GST_VIDEO_INFO_FORMAT (info))->interleave == GROUPS;
+}
+
 static GBytes *
 repack (const GstVideoFrame *frame, const HeifRawLayout *layout)
 {
@@ -184,9 +206,14 @@ repack (const GstVideoFrame *frame, const HeifRawLayout *layout)
          y++)
       memcpy (data + channel->start + y * channel->row_stride,
           (const guint8 *) frame->data[plane] + y * stride,
-          (gsize) MIN (channel->row_stride, stride));
+          MIN ((gsize) MIN (channel->row_stride, stride),
+              used_bytes (&frame->info, c)));
     done |= 1U << plane;
   }
+  for (gsize y = 0;
+       has_spare_luma (&frame->info) && y < (gsize) frame->info.height; y++)
+    data[y * layout->channels[0].row_stride + 2 * (gsize) frame->info.width +
+        GST_VIDEO_FRAME_COMP_POFFSET (frame, 0)] = 0;
   return g_bytes_new_take (data, (gsize) layout->size);
 }
 
@@ -209,7 +236,9 @@ gst_heif_raw_stored_bytes (
               0 &&
           memcmp (meta->stride, info.stride, meta->n_planes * sizeof (gint)) ==
               0);
-  if (is_usual && layout.size == info.size &&
+  gboolean is_padded =
+      used_bytes (&info, 0) < (gsize) info.stride[0] || has_spare_luma (&info);
+  if (is_usual && !is_padded && layout.size == info.size &&
       gst_buffer_get_size (frame) >= info.size) {
     g_autoptr (GBytes) whole = gst_heif_bytes_of_buffer (frame);
 

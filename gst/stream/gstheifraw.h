@@ -20,7 +20,7 @@ gboolean gst_heif_raw_config_of_caps (
     const GstCaps *caps, HeifRawConfig *config, GError **error);
 
 /* The bytes of a frame under that configuration. They are copied only if they
- * lie differently. */
+ * lie differently, or have padding to clear. */
 GBytes *gst_heif_raw_stored_bytes (
     const GstCaps *caps, GstBuffer *frame, GError **error);
 

@@ -281,6 +281,37 @@ GST_START_TEST (an_exif_thumbnail_does_not_outlive_its_picture)
 }
 GST_END_TEST
 
+static const gchar *const padded_inputs[][2] = {
+  { "hevc",
+      "I420_10LE,colorimetry=bt2100-pq,content-light-level=(string)470:249" },
+  { "jpeg", "I420,colorimetry=1:4:7:1" },
+  { "jpeg", "RGB" },
+  { "uncompressed", "RGB" },
+  { "uncompressed", "YUY2" },
+  { "uncompressed", "v210" },
+  { "uncompressed", "NV12" },
+};
+
+GST_START_TEST (nothing_that_was_in_memory_gets_into_a_file)
+{
+  GBytes *files[2];
+
+  /* These make the C library and the sanitizer fill what they allocate. */
+  for (guint i = 0; i < 2; i++) {
+    run_program ("env MALLOC_PERTURB_=%u "
+                 "ASAN_OPTIONS=malloc_fill_byte=%u:max_malloc_fill_size=99999:"
+                 "detect_leaks=0 %s -q videotestsrc num-buffers=1 ! "
+                 "video/x-raw,width=67,height=35,format=%s ! heifenc speed=10 "
+                 "codec=%s ! filesink location=%s",
+        11 + 99 * i, 11 + 99 * i, gst_program ("gst-launch-1.0"),
+        padded_inputs[__i__][1], padded_inputs[__i__][0], scratch ("out.heic"));
+    files[i] = load (scratch ("out.heic"));
+  }
+  fail_unless (g_bytes_equal (files[0], files[1]));
+  only_sample (decode (scratch ("out.heic")));
+}
+GST_END_TEST
+
 GST_START_TEST (key_frames_follow_the_fragments)
 {
   const gchar *path =
@@ -478,6 +509,8 @@ encoding_suite (void)
   tcase_add_loop_test (
       group, a_picture_that_videoflip_has_turned_is_not_turned_again, 0, 3);
   tcase_add_test (group, an_exif_thumbnail_does_not_outlive_its_picture);
+  tcase_add_loop_test (group, nothing_that_was_in_memory_gets_into_a_file, 0,
+      G_N_ELEMENTS (padded_inputs));
   tcase_add_test (group, key_frames_follow_the_fragments);
   tcase_add_test (group, a_name_that_promises_avif_gets_a_warning_without_av1);
   tcase_add_test (group, annotations_come_by_pad_and_by_meta);

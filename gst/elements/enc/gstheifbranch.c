@@ -98,6 +98,34 @@ mend_decoding_time (
   return GST_PAD_PROBE_OK;
 }
 
+/* They go round the encoder: given them, x265enc of 1.22 writes uninitialised
+ * memory into the stream. */
+static GstPadProbeReturn
+add_light_levels (
+    G_GNUC_UNUSED GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  static const gchar *const fields[] = { "mastering-display-info",
+    "content-light-level" };
+  const GstHeifBranch *branch = data;
+  GstCaps *coded = NULL;
+
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_CAPS)
+    return GST_PAD_PROBE_OK;
+  gst_event_parse_caps (info->data, &coded);
+
+  g_autoptr (GstCaps) caps = gst_caps_copy (coded);
+  for (guint i = 0; i < G_N_ELEMENTS (fields); i++) {
+    const GValue *value = gst_structure_get_value (
+        gst_caps_get_structure (branch->input, 0), fields[i]);
+
+    if (value)
+      gst_caps_set_value (caps, fields[i], value);
+  }
+  gst_event_unref (info->data);
+  info->data = gst_event_new_caps (caps);
+  return GST_PAD_PROBE_OK;
+}
+
 static void
 describe_to_muxer (const GstHeifBranch *branch)
 {
@@ -144,6 +172,10 @@ gst_heif_branch_add_encoder (GstHeifBranch *branch,
   if (settings->codec == GST_HEIF_ENC_HEVC)
     gst_pad_add_probe (encoder->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER,
         mend_decoding_time, branch, NULL);
+  if (!branch->cutter.takes_alpha)
+    gst_pad_add_probe (queue->sinkpads->data,
+        GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, add_light_levels, branch, NULL);
+  branch->cutter.needs_margin = settings->codec == GST_HEIF_ENC_JPEG;
   describe_to_muxer (branch);
   return TRUE;
 }
@@ -168,21 +200,12 @@ gst_heif_branch_link (GstHeifBranch *branch)
 }
 
 void
-gst_heif_branch_push_caps (GstHeifBranch *branch, const GstCaps *input)
+gst_heif_branch_push_caps (GstHeifBranch *branch, GstCaps *input)
 {
-  static const gchar *const fields[] = { "mastering-display-info",
-    "content-light-level" };
   g_autoptr (GstCaps) caps =
       gst_video_info_to_caps (&branch->cutter.rendition.coded);
 
-  for (guint i = 0; !branch->cutter.takes_alpha && i < G_N_ELEMENTS (fields);
-       i++) {
-    const GValue *value =
-        gst_structure_get_value (gst_caps_get_structure (input, 0), fields[i]);
-
-    if (value)
-      gst_caps_set_value (caps, fields[i], value);
-  }
+  gst_caps_replace (&branch->input, input);
   GST_DEBUG_OBJECT (branch->source,
       "encoding %u by %u tiles of %" GST_PTR_FORMAT " for %s",
       MAX (branch->cutter.rendition.columns, 1),
@@ -208,6 +231,7 @@ gst_heif_branch_free (gpointer data)
   gst_pad_set_active (branch->source, FALSE);
   gst_element_remove_pad (branch->front, branch->source);
   gst_heif_cutter_clear (&branch->cutter);
+  gst_clear_caps (&branch->input);
   g_ptr_array_unref (branch->elements);
   g_free (branch);
 }

@@ -19,6 +19,7 @@ typedef struct
   GPtrArray *elements; /* between the two */
   GstHeifCutter cutter;
 
+  GstCaps *input; /* heifenc's, as of the latest caps */
   guint64 frames; /* pushed since the latest caps */
 } GstHeifBranch;
 
@@ -32,8 +33,8 @@ gboolean gst_heif_branch_add_encoder (GstHeifBranch *branch,
 
 void gst_heif_branch_link (GstHeifBranch *branch);
 
-/* The caps of the rendition, with what @input says of HDR. */
-void gst_heif_branch_push_caps (GstHeifBranch *branch, const GstCaps *input);
+/* The caps of the rendition. The muxer also gets what @input says of HDR. */
+void gst_heif_branch_push_caps (GstHeifBranch *branch, GstCaps *input);
 
 /* Only when nothing streams. */
 void gst_heif_branch_free (gpointer branch);

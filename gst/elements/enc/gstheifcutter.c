@@ -4,6 +4,8 @@
 
 #include "format/heif-error.h"
 
+#define BLOCK_WIDTH 16
+
 /* As 16 bits. @line has room for the unpacked pixels. */
 static void
 read_alpha (const GstVideoFrame *frame, gint y, guint16 *line, guint16 *alpha)
@@ -47,11 +49,15 @@ row_of (const GstVideoFrame *frame, guint plane, gint y)
       (gsize) y * (gsize) frame->info.stride[plane];
 }
 
+/* Cleared, so that no padding brings old memory into a file. */
 static gboolean
 map_new (GstVideoFrame *frame, const GstVideoInfo *info)
 {
-  g_autoptr (GstBuffer) buffer =
-      gst_buffer_new_allocate (NULL, info->size, NULL);
+  gsize size = info->size + BLOCK_WIDTH;
+  gpointer data = g_try_malloc0 (size);
+  g_autoptr (GstBuffer) buffer = data
+      ? gst_buffer_new_wrapped_full (0, data, size, 0, info->size, data, g_free)
+      : NULL;
 
   return buffer && gst_video_frame_map (frame, info, buffer, GST_MAP_WRITE);
 }
@@ -152,8 +158,16 @@ convert (GstHeifCutter *cutter, const GstVideoFrame *frame)
 {
   GstVideoFrame whole;
 
+  gboolean ready = is_ready (&frame->info, &cutter->rendition.whole);
+
+  if (ready && cutter->needs_margin && frame->info.width % BLOCK_WIDTH != 0) {
+    if (!map_new (&whole, &cutter->rendition.whole))
+      return NULL;
+    gst_video_frame_copy (&whole, frame);
+    return unmap_new (&whole);
+  }
   /* An encoder keeps frames for long, and a pool may have few. */
-  if (is_ready (&frame->info, &cutter->rendition.whole))
+  if (ready)
     return gst_buffer_copy_region (frame->buffer,
         GST_BUFFER_COPY_MEMORY |
             (frame->buffer->pool ? GST_BUFFER_COPY_DEEP : 0),

@@ -10,6 +10,8 @@ typedef struct
 {
   GstHeifRendition rendition;
   gboolean takes_alpha;
+  gboolean
+      needs_margin; /* the encoder reads whole blocks, past the rows' ends */
   GstVideoInfo input; /* that the converter is for */
   GstVideoConverter *converter;
   GstBuffer *whole;
