@@ -96,6 +96,7 @@ picture_dep = declare_dependency(
   link_with: static_library('heifpicture',
     'picture/heif-blend.c',
     'picture/heif-colour.c',
+    'picture/heif-graphic-colour.c',
     'picture/heif-image.c',
     'picture/heif-obscure.c',
     'picture/heif-place.c',

@@ -37,12 +37,17 @@ visible (guint32 color)
 }
 
 GstHeifPainter *
-gst_heif_painter_new (gint width, gint height, gdouble scale,
-    const GstHeifLook *look, GPtrArray *warnings)
+gst_heif_painter_new (
+    const GstHeifOutlet *outlet, const GstHeifLook *look, GPtrArray *warnings)
 {
   GstHeifPainter *painter = g_new (GstHeifPainter, 1);
 
-  *painter = (GstHeifPainter){ width, height, scale, *look,
+  *painter = (GstHeifPainter){ outlet->info.width, outlet->info.height,
+    outlet->attaches ? outlet->scale : 1, *look,
+    /* A sink takes compositions for sRGB. */
+    .hdr = outlet->attaches
+        ? NULL
+        : heif_graphic_colours_new (&outlet->info.colorimetry),
     .labels = g_hash_table_new_full (g_str_hash, g_str_equal, g_free,
         (GDestroyNotify) gst_mini_object_unref),
     .font_sets = g_ptr_array_new_with_free_func (
@@ -64,6 +69,7 @@ gst_heif_painter_free (GstHeifPainter *painter)
   g_hash_table_unref (painter->labels);
   g_ptr_array_unref (painter->lettered);
   g_ptr_array_unref (painter->lettering);
+  g_free (painter->hdr);
   g_free (painter);
 }
 
@@ -73,6 +79,7 @@ gst_heif_painter_begin (GstHeifPainter *painter, const HeifImage *frame,
 {
   painter->frame = frame;
   painter->composition = composition;
+  painter->has_obscured = FALSE;
   painter->effort_left =
       MAX (EFFORT_IN_FRAMES * (gdouble) painter->width * painter->height,
           LEAST_EFFORT);
@@ -123,10 +130,10 @@ gst_heif_painter_make (const GstHeifPainter *painter, HeifArea area,
   gint width = (gint) ceil (area.width * painter->scale);
   gint height = (gint) ceil (area.height * painter->scale);
   gsize size = (gsize) width * (gsize) height * 4;
-  guint8 *pixels = g_malloc0 (size);
+  guint32 *pixels = g_malloc0 (size);
   g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (pixels, size);
   cairo_surface_t *surface = cairo_image_surface_create_for_data (
-      pixels, CAIRO_FORMAT_ARGB32, width, height, width * 4);
+      (guint8 *) pixels, CAIRO_FORMAT_ARGB32, width, height, width * 4);
   cairo_t *cairo = cairo_create (surface);
 
   cairo_scale (
@@ -136,6 +143,8 @@ gst_heif_painter_make (const GstHeifPainter *painter, HeifArea area,
   cairo_destroy (cairo);
   cairo_surface_finish (surface);
   cairo_surface_destroy (surface);
+  if (painter->hdr)
+    heif_graphic_colours_apply (painter->hdr, pixels, size / 4);
 
   gst_buffer_add_video_meta (buffer, GST_VIDEO_FRAME_FLAG_NONE,
       GST_VIDEO_OVERLAY_COMPOSITION_FORMAT_RGB, (guint) width, (guint) height);
@@ -248,7 +257,8 @@ gst_heif_painter_fill (GstHeifPainter *painter, HeifEdges box, guint32 color)
   else if (area.width > 0 && area.height > 0 &&
       gst_heif_painter_spend (
           painter, FILL_EFFORT + (gdouble) area.width * area.height / 8))
-    heif_stamp_rectangle (painter->frame, area, color);
+    heif_stamp_rectangle (painter->frame, area,
+        painter->hdr ? heif_graphic_colour (painter->hdr, color) : color);
 }
 
 /* The latest in use is the last. NULL if none of @fonts is usable, or there is

@@ -9,6 +9,8 @@
 #include "format/heif-error.h"
 #include "format/heif-mask.h"
 #include "gstheiflook.h"
+#include "gstheifoutlet.h"
+#include "picture/heif-graphic-colour.h"
 #include "picture/heif-image.h"
 
 /* It lasts while the size and format of the frames and the look stay the same.
@@ -19,6 +21,7 @@ typedef struct
   gint height;
   gdouble scale; /* pixels of a patch for each of the frame */
   GstHeifLook look;
+  HeifGraphicColours *hdr; /* NULL: colours are drawn as they are */
   GPtrArray *font_sets; /* GstHeifFontSet */
   PangoFontMap *system_fonts; /* NULL until it is needed */
   GHashTable *labels; /* patches, by colour and text */
@@ -28,14 +31,15 @@ typedef struct
   GPtrArray *warnings; /* borrowed */
 
   /* For one frame. Patches go into `frame` if `composition` is NULL. */
+  gboolean has_obscured;
   const HeifImage *frame;
   GstVideoOverlayComposition *composition;
   /* In pixels, so that no file makes one frame take for ever. */
   gdouble effort_left;
 } GstHeifPainter;
 
-GstHeifPainter *gst_heif_painter_new (gint width, gint height, gdouble scale,
-    const GstHeifLook *look, GPtrArray *warnings);
+GstHeifPainter *gst_heif_painter_new (
+    const GstHeifOutlet *outlet, const GstHeifLook *look, GPtrArray *warnings);
 void gst_heif_painter_free (GstHeifPainter *painter);
 void gst_heif_painter_begin (GstHeifPainter *painter, const HeifImage *frame,
     GstVideoOverlayComposition *composition);

@@ -12,9 +12,11 @@
 #define CELLS_ALONG_A_FRAME 16
 
 static HeifObscurer *
-obscurer_new (const GstHeifPainter *painter, HeifArea area, gdouble cell)
+obscurer_new (GstHeifPainter *painter, HeifArea area, gdouble cell)
 {
   const GstHeifLook *look = &painter->look;
+
+  painter->has_obscured = TRUE;
 
   return heif_obscurer_new (painter->frame, area,
       look->block_size ? (gint) MAX (look->block_size, LEAST_CHOSEN_CELL)

@@ -89,12 +89,11 @@ draw (GstHeifRender *self, GstBuffer *buffer,
   if (self->painter && self->painter->look.serial != look->serial)
     g_clear_pointer (&self->painter, gst_heif_painter_free);
   if (!self->painter)
-    self->painter =
-        gst_heif_painter_new (outlet->info.width, outlet->info.height,
-            outlet->attaches ? outlet->scale : 1, look, self->warnings);
+    self->painter = gst_heif_painter_new (outlet, look, self->warnings);
   gst_heif_painter_begin (self->painter, maps ? &image : NULL, composition);
 
   gboolean safe = !redacts || gst_heif_redact (self->painter, hidden, error);
+  self->has_hidden |= self->painter->has_obscured;
   if (look->regions && !gst_heif_look_redacts (look))
     gst_heif_draw_regions (self->painter, annotations->regions);
   if (look->text) {
@@ -205,8 +204,6 @@ annotate (GstHeifRender *self, GstBuffer **buffer, GError **error)
   gboolean hides_all =
       request.needs_regions && (request.is_unknown || all->pending);
   self->has_redacted |= request.needs_regions;
-  self->has_hidden |=
-      hides_all || (request.needs_regions && all->regions->len > 0);
   if (!hides_all && !(look.text && all->texts->len > 0) &&
       !(look.regions && all->regions->len > 0))
     return GST_FLOW_OK;
@@ -253,8 +250,8 @@ warn_if_nothing_was_hidden (GstHeifRender *self)
 {
   if (self->has_redacted && !self->has_hidden)
     gst_heif_post_warning (GST_ELEMENT (self),
-        "Nothing was hidden, since no frame came with a region; those of an "
-        "MP4 need heifdemux in place of decodebin");
+        "Nothing was hidden, since no region lay within a frame; check their "
+        "space, and read an MP4 with heifdemux");
   self->has_redacted = self->has_hidden = FALSE;
 }
 

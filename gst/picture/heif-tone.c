@@ -37,8 +37,8 @@ typedef struct
   gint next_row;
 } Work;
 
-static gdouble
-pq_of (gdouble light)
+gdouble
+heif_pq_of_light (gdouble light)
 {
   gdouble power = pow (light / PQ_PEAK, PQ_M1);
 
@@ -159,14 +159,15 @@ heif_gamut_of_colorants (const gdouble colorants[3][3])
 static gdouble
 compress (gdouble light, gdouble peak)
 {
-  gdouble top = pq_of (1) / pq_of (peak);
+  gdouble top = heif_pq_of_light (1) / heif_pq_of_light (peak);
   gdouble knee = MAX (1.5 * top - 0.5, 0);
-  gdouble t = (pq_of (light) / pq_of (peak) - knee) / (1 - knee);
+  gdouble t =
+      (heif_pq_of_light (light) / heif_pq_of_light (peak) - knee) / (1 - knee);
 
   if (peak <= 1 || t <= 0)
     return light;
   return heif_light_of_signal (HEIF_TRANSFER_PQ,
-      pq_of (peak) *
+      heif_pq_of_light (peak) *
           ((2 * t * t * t - 3 * t * t + 1) * knee +
               (t * t * t - 2 * t * t + t) * (1 - knee) +
               (3 * t * t - 2 * t * t * t) * top));
@@ -306,7 +307,7 @@ heif_tone (const HeifToning *toning, const HeifImage *from, const HeifImage *to)
     gdouble square = pow ((gdouble) MAX (i, 1) / HEIF_CURVE_STEPS, 2);
 
     work->to_signal.values[i] = (gfloat) (toning->to_pq
-            ? pq_of (square * square * PQ_PEAK)
+            ? heif_pq_of_light (square * square * PQ_PEAK)
             : gst_video_transfer_function_encode (
                   GST_VIDEO_TRANSFER_SRGB, square * square));
     work->shoulder.values[i] = toning->peak > 1

@@ -39,6 +39,8 @@ typedef struct
 /* For the transfer characteristics of ITU-T H.273. */
 gdouble heif_light_of_signal (guint transfer, gdouble signal);
 
+gdouble heif_pq_of_light (gdouble light);
+
 /* To those of BT.709, from the code points of H.273 or from X, Y and Z of each
  * primary under D50. */
 HeifGamut heif_gamut_of_primaries (guint primaries);

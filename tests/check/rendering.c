@@ -131,9 +131,42 @@ GST_START_TEST (redaction_that_hides_nothing_says_so)
                               " ! heifrender region-style=blur ! " OUT)
                        ->warnings->str,
       "Nothing was hidden");
+  assert_contains (
+      finish (
+          prepare_drawing (quoted ("{'regions':[{'rectangle':[900,900,9,9]}]}"),
+              "region-style=blur", 1))
+          ->warnings->str,
+      "Nothing was hidden");
   clean_samples (finish (prepare_drawing (
       quoted ("{'start':0.1,'duration':0.1,'regions':[{'point':[1,1]}]}"),
       "region-style=blur", 3)));
+}
+GST_END_TEST
+
+/* ITU-R BT.2408, table 1: 58% in PQ and 75% in HLG. */
+GST_START_TEST (white_on_hdr_frames_is_the_reference_white)
+{
+  const gchar *inputs[] = { "{'text':'HHH','font-size':50}",
+    "{'regions':[{'rectangle':[8,8,99,99]}]}",
+    "{'regions':[{'ellipse':[99,99,50,50]}]}" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (inputs); i++) {
+    const Planes *frame = planes_of_sample (
+        only_sample (
+            play ("videotestsrc pattern=black num-buffers=1 ! " FRAME
+                  ",format=Y444_10LE,colorimetry=%s ! heifrender name=r "
+                  "region-style=fill region-color=0xffffff ! " OUT " %s ! r.",
+                __i__ ? "bt2100-hlg" : "bt2100-pq",
+                from_json (quoted (inputs[i])))),
+        10);
+    gint brightest = 0;
+
+    for (gint p = 0; p < frame->width * frame->height; p++)
+      brightest = MAX (
+          brightest, *sample_at (frame, 0, p % frame->width, p / frame->width));
+    fail_unless (ABS (brightest - (64 + 876 * (__i__ ? 75 : 58) / 100)) <= 3,
+        "%d", brightest);
+  }
 }
 GST_END_TEST
 
@@ -339,6 +372,7 @@ rendering_suite (void)
   tcase_add_test (group, a_label_sits_on_what_its_mask_sets);
   tcase_add_test (group, a_colour_without_alpha_is_opaque);
   tcase_add_test (group, redaction_that_hides_nothing_says_so);
+  tcase_add_loop_test (group, white_on_hdr_frames_is_the_reference_white, 0, 2);
   tcase_add_test (group, a_spotlight_dims_all_else);
   tcase_add_test (group, an_id_keeps_its_colour_and_edges_are_smooth);
   tcase_add_loop_test (group, the_colour_is_right_in_any_format, 0, 2);
