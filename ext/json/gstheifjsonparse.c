@@ -27,7 +27,9 @@ struct _GstHeifJsonParse
   GstHeifJsonSplitter *splitter;
   GstCaps *caps;
   gboolean has_segment;
+  guint64 bytes_read;
   GstClockTime latest_start;
+  GstClockTime latest_end; /* none while the latest record is open */
   GstFlowReturn flow;
   GPtrArray *unknown_fields;
   guint fields_reported;
@@ -106,6 +108,9 @@ push_record (
 
   GST_BUFFER_PTS (buffer) = self->latest_start = record.start;
   GST_BUFFER_DURATION (buffer) = record.duration;
+  self->latest_end = GST_CLOCK_TIME_IS_VALID (record.duration)
+      ? record.start + record.duration
+      : GST_CLOCK_TIME_NONE;
   self->flow = gst_pad_push (self->srcpad, buffer);
   return self->flow == GST_FLOW_OK;
 }
@@ -125,6 +130,7 @@ chain (G_GNUC_UNUSED GstPad *pad, GstObject *parent, GstBuffer *buffer)
   g_autoptr (GError) error = NULL;
 
   gst_buffer_unref (buffer);
+  self->bytes_read += g_bytes_get_size (bytes);
   if (self->flow == GST_FLOW_OK)
     gst_heif_json_splitter_push (self->splitter, bytes, &error);
   if (error)
@@ -138,8 +144,44 @@ rewind_input (GstHeifJsonParse *self)
   g_clear_pointer (&self->splitter, gst_heif_json_splitter_free);
   self->splitter = gst_heif_json_splitter_new (push_record, self);
   self->has_segment = FALSE;
-  self->latest_start = 0;
+  self->bytes_read = self->latest_start = 0;
+  self->latest_end = GST_CLOCK_TIME_NONE;
   self->flow = GST_FLOW_OK;
+}
+
+/* Ending a recording stops its sources wherever they are. A file that has been
+ * read to its end, or a record for a still, is at fault itself. */
+static gboolean
+was_stopped (GstHeifJsonParse *self)
+{
+  gboolean is_timed =
+      self->latest_start > 0 || GST_CLOCK_TIME_IS_VALID (self->latest_end);
+  gint64 size = 0;
+
+  return is_timed &&
+      (!gst_pad_peer_query_duration (self->sinkpad, GST_FORMAT_BYTES, &size) ||
+          size <= 0 || (guint64) size > self->bytes_read);
+}
+
+/* Redaction must not take the frames after the cut for ones without regions. */
+static void
+mark_cut (GstHeifJsonParse *self, const GError *cause)
+{
+  g_autoptr (HeifAnnotations) unknown = heif_annotations_new ();
+  g_autoptr (GstCaps) caps = NULL;
+
+  gst_heif_post_warning (
+      GST_ELEMENT (self), "The input was stopped: %s", cause->message);
+  if (!gst_structure_has_name (
+          gst_caps_get_structure (self->caps, 0), GST_HEIF_REGIONS_CAPS))
+    return;
+  unknown->fault = g_strdup (cause->message);
+
+  GstBuffer *buffer = gst_heif_regions_buffer_new (unknown, FALSE, &caps);
+  GST_BUFFER_PTS (buffer) = GST_CLOCK_TIME_IS_VALID (self->latest_end)
+      ? self->latest_end
+      : self->latest_start;
+  gst_pad_push (self->srcpad, buffer);
 }
 
 /* After an error the end is held back, or a muxer would write a file that lacks
@@ -151,7 +193,10 @@ finish (GstHeifJsonParse *self)
 
   if (self->flow == GST_FLOW_OK)
     gst_heif_json_splitter_finish (self->splitter, &error);
-  if (error)
+  if (g_error_matches (error, HEIF_ERROR, HEIF_ERROR_TRUNCATED) &&
+      was_stopped (self))
+    mark_cut (self, error);
+  else if (error)
     fail (self, error);
   if (self->flow == GST_FLOW_ERROR)
     return FALSE;

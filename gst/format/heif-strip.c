@@ -9,6 +9,7 @@
 #include "heif-jpeg.h"
 #include "heif-presentation.h"
 
+#define DESCRIPTIONS "udes altt crtt mdft"
 #define XMP_GPS "[\\w.-]+:(?i:GPS)\\w*"
 
 /* RFC 2045, 5.1: a media type has no case, and may have parameters. */
@@ -200,10 +201,18 @@ heif_file_strip (HeifFile *file, HeifStrip strip, GHashTable *kept)
 
     if (strip & HEIF_STRIP_GPS)
       heif_camera_strip_place (item->properties);
+    /* The words of a region belong to the annotations. */
+    if ((strip & HEIF_STRIP_DESCRIPTIONS) &&
+        heif_item_role (file, item) != HEIF_ROLE_REGIONS)
+      heif_properties_remove (item->properties, DESCRIPTIONS);
     if (must_go (file, item, strip) && !g_hash_table_contains (kept, item) &&
         g_hash_table_add (doomed, item))
       g_ptr_array_add (pending, item);
   }
+  for (guint i = 0; (strip & HEIF_STRIP_DESCRIPTIONS) && i < file->groups->len;
+       i++)
+    heif_properties_remove (
+        ((HeifGroup *) file->groups->pdata[i])->properties, DESCRIPTIONS);
   for (guint i = 0; i < pending->len; i++)
     add_leftovers (file, pending->pdata[i], pending, doomed, kept);
   if (pending->len > 0)

@@ -13,6 +13,7 @@ typedef enum
   HEIF_STRIP_THUMBNAILS = 1 << 3,
   HEIF_STRIP_DEPTH = 1 << 4,
   HEIF_STRIP_ANNOTATIONS = 1 << 5,
+  HEIF_STRIP_DESCRIPTIONS = 1 << 6,
 } HeifStrip;
 
 #define HEIF_STRIP_ANY_METADATA \

@@ -477,6 +477,55 @@ GST_START_TEST (frames_give_a_record_each_while_they_have_regions)
 }
 GST_END_TEST
 
+GST_START_TEST (a_source_that_is_stopped_within_a_record_costs_no_recording)
+{
+  const gchar *whole =
+      quoted ("{'start':0,'duration':0.1,'regions':[{'point':[1,2]}]}\n");
+  const gchar *json = save_text ("in.json",
+      text ("%s%s", whole,
+          quoted (
+              "{'start':0.1,'duration':0.1,'regions':[{'point':[3,4]}]}\n")));
+  const gchar *cut =
+      save ("cut.json", slice (load (json), 0, strlen (whole) + 9));
+  const gchar *video = GRAY " num-buffers=3 ! " FRAME;
+  const gchar *sources[2];
+
+  for (guint i = 0; i < 2; i++)
+    sources[i] = __i__
+        ? piped (cut)
+        : text ("filesrc location=%s num-buffers=1 blocksize=%zu", json,
+              strlen (whole) + 9);
+
+  Run *run = play ("%s ! jpegenc ! heifmux name=m ! filesink location=%s %s ! "
+                   "heifjsonparse ! m.",
+      video, scratch ("out.heics"), sources[0]);
+  fail_if (run->error != NULL, "%s", run->error);
+  assert_contains (run->warnings->str, "was stopped: line 2");
+  fail_unless_equals_int (
+      clean_samples (decode (scratch ("out.heics")))->len, 3);
+
+  run = play ("%s ! heifrender name=r region-style=blur ! " OUT
+              " %s ! heifjsonparse ! r.",
+      video, sources[1]);
+  assert_contains (run->error, "The frame at 0:00:00.1");
+  assert_contains (
+      play ("filesrc location=%s ! heifjsonparse ! " OUT, cut)->error,
+      "is not closed");
+}
+GST_END_TEST
+
+GST_START_TEST (stripping_warns_that_it_takes_new_annotations_too)
+{
+  assert_contains (
+      play (GRAY
+          " num-buffers=1 ! " FRAME
+          " ! jpegenc ! heifmux name=m strip=annotations ! fakesink %s ! m.",
+          from_json (quoted ("{'text':'a'}")))
+          ->warnings->str,
+      "leaves out what comes on text_0");
+}
+GST_END_TEST
+
 GST_START_TEST (layout_that_an_item_cannot_hold_costs_a_warning)
 {
   static const gchar *const cases[][2] = {
@@ -518,6 +567,9 @@ annotations_suite (void)
   tcase_add_test (group, json_input_may_begin_with_a_gap);
   tcase_add_test (group, all_annotations_of_a_picture_come_back_from_its_frame);
   tcase_add_test (group, frames_give_a_record_each_while_they_have_regions);
+  tcase_add_loop_test (
+      group, a_source_that_is_stopped_within_a_record_costs_no_recording, 0, 2);
+  tcase_add_test (group, stripping_warns_that_it_takes_new_annotations_too);
   tcase_add_test (group, layout_that_an_item_cannot_hold_costs_a_warning);
   return suite;
 }

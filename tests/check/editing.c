@@ -272,6 +272,28 @@ GST_START_TEST (a_thumbnail_track_is_cropped_like_its_own_sequence)
 }
 GST_END_TEST
 
+GST_START_TEST (descriptions_are_stripped_from_copies_and_from_encodings)
+{
+  const gchar *path = written ("in.heic",
+      "%s ! heifmux video_0::label=Private1 video_0::alt-text=Private2 "
+      "video_0::created=2026-05-31T14:00:00Z",
+      hevc_frame (planes_flat (64, 48, 8, 1, 2, 3)));
+
+  for (guint i = 0; i < 4; i++) {
+    GBytes *file = load (written ("out.heic",
+        "filesrc location=%s ! heifdemux select=primary ! %s strip=exif+xmp%s",
+        path, i % 2 ? "heifdec ! heifenc" : "heifmux",
+        i < 2 ? "" : "+descriptions"));
+
+    fail_unless_equals_int (
+        find_bytes (file, pack ("cc", "Priv", "ate2")) > 0, i < 2);
+    fail_if (i >= 2 &&
+        (find_bytes (file, pack ("c", "Priv")) > 0 ||
+            find_bytes (file, pack ("c", "crtt")) > 0));
+  }
+}
+GST_END_TEST
+
 GST_START_TEST (many_alternatives_turn_together)
 {
   Still *still = still_of_noise (64, 48, NULL);
@@ -318,6 +340,8 @@ editing_suite (void)
   tcase_add_test (group, tags_that_are_set_join_the_metadata_that_is_there);
   tcase_add_test (group, a_sequence_is_turned_and_cropped_with_its_cover);
   tcase_add_test (group, a_thumbnail_track_is_cropped_like_its_own_sequence);
+  tcase_add_test (
+      group, descriptions_are_stripped_from_copies_and_from_encodings);
   tcase_add_test (group, many_alternatives_turn_together);
   return suite;
 }

@@ -454,12 +454,17 @@ many_subtitles (void)
 
 GST_START_TEST (stripped_texts_do_not_pile_up)
 {
-  clean_samples (
+  const Run *run =
       play ("videotestsrc num-buffers=45 ! "
             "video/x-raw,width=16,height=16,framerate=1/1 ! jpegenc ! "
             "heifmux name=m strip=annotations limit-items=20 ! fakesink %s ! "
             "m.text_0",
-          many_subtitles ()));
+          many_subtitles ());
+
+  fail_if (run->error != NULL, "%s", run->error);
+  fail_unless_equals_string (run->warnings->str,
+      "strip=annotations leaves out what comes on text_0 too; add new ones in "
+      "a second step\n");
 }
 GST_END_TEST
 

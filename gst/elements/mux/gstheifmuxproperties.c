@@ -68,6 +68,9 @@ static const GFlagsValue strips[] = {
   { HEIF_STRIP_THUMBNAILS, "Thumbnail images", "thumbnails" },
   { HEIF_STRIP_DEPTH, "Depth images", "depth" },
   { HEIF_STRIP_ANNOTATIONS, "Texts and regions", "annotations" },
+  { HEIF_STRIP_DESCRIPTIONS,
+      "Titles, alternative texts and times that are not in Exif or XMP",
+      "descriptions" },
   { 0, NULL, NULL },
 };
 

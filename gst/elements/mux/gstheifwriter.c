@@ -307,6 +307,12 @@ add_annotation (GstHeifWriter *writer, GstHeifFeed *feed, GstBuffer *buffer,
       gst_heif_decode_time (segment, buffer) >
           gst_heif_recorder_horizon (main->recorder))
     return TRUE;
+  if ((draft->settings.strip & HEIF_STRIP_ANNOTATIONS) &&
+      feed->pad->origin.file == 0)
+    heif_warn (draft->file->warnings,
+        "strip=annotations leaves out what comes on %s too; add new ones in a "
+        "second step",
+        feed->name);
   /* No track would ever take these out of the queue. */
   if ((draft->settings.strip & HEIF_STRIP_ANNOTATIONS) ||
       gst_heif_feed_is_too_late (draft, feed))
