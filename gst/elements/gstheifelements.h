@@ -13,3 +13,6 @@ GST_ELEMENT_REGISTER_DECLARE (heifenc);
 
 GType gst_heif_mux_get_type (void);
 GType gst_heif_region_motion_get_type (void);
+
+/* @mux writes nothing until it has a picture pad, however long that takes. */
+void gst_heif_mux_expect_picture (GstElement *mux);

@@ -328,6 +328,7 @@ gst_heif_enc_init (GstHeifEnc *self)
     .tile_size = GST_HEIF_ENC_AUTOMATIC_TILES,
     .key_frame_interval = DEFAULT_KEY_FRAME_INTERVAL };
   self->mux = g_object_new (gst_heif_mux_get_type (), "name", "mux", NULL);
+  gst_heif_mux_expect_picture (self->mux);
   self->front = gst_heif_enc_front_new (self->mux, settle);
   gst_bin_add_many (GST_BIN (self), self->front, self->mux, NULL);
   add_ghost (self, self->front->sinkpads->data, "sink");

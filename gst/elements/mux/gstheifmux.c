@@ -35,6 +35,7 @@ struct _GstHeifMux
   GstAggregator parent;
   GstHeifMuxProperties properties; /* under the object lock */
   GCond pad_added;
+  gboolean expects_picture;
 
   GstHeifWriter *writer;
   guint demuxer_waits;
@@ -115,23 +116,42 @@ pipeline_has_demuxer (GstHeifMux *self, gboolean only_padless)
   return exists;
 }
 
+static gboolean
+has_pad (const GPtrArray *pads, const gchar *prefix)
+{
+  for (guint i = 0; i < pads->len; i++) {
+    if (g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), prefix))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+void
+gst_heif_mux_expect_picture (GstElement *mux)
+{
+  GST_HEIF_MUX (mux)->expects_picture = TRUE;
+}
+
 /* Sound or annotations may be there, or even over, before a demuxer has found
  * its picture and been linked. One that has given other pads may have none. */
 static gboolean
 awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
 {
-  for (guint i = 0; i < pads->len; i++) {
-    if (g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "video_") ||
-        g_str_has_prefix (GST_OBJECT_NAME (pads->pdata[i]), "image_"))
-      return FALSE;
-  }
+  if (self->writer || has_pad (pads, "video_") || has_pad (pads, "image_"))
+    return FALSE;
+  if (self->expects_picture)
+    return TRUE;
+
+  gboolean is_overdue = self->picture_waits++ >= MOST_PICTURE_WAITS;
   GST_OBJECT_LOCK (self);
-  gboolean expected = !self->writer &&
-      self->properties.settings.track_type == GST_HEIF_TRACK_TYPE_PICTURE;
+  gboolean is_mp4 =
+      self->properties.settings.track_type == GST_HEIF_TRACK_TYPE_VIDEO;
   GST_OBJECT_UNLOCK (self);
 
-  return expected &&
-      pipeline_has_demuxer (self, self->picture_waits++ >= MOST_PICTURE_WAITS);
+  /* Sound alone is an ordinary MP4. */
+  if (is_mp4 && has_pad (pads, "audio_"))
+    return !is_overdue && pipeline_has_demuxer (self, TRUE);
+  return pipeline_has_demuxer (self, is_overdue);
 }
 
 /* In short waits, between which the base class can stop or flush. */
