@@ -47,7 +47,7 @@ install_from tarball
 configure tarball tarball/build -Dtests=enabled \
   -Dpango=disabled -Djson=disabled -Ddav1d=disabled -Davcodec=disabled -Dbrotli=disabled
 rm -r tarball/build/ext
-GST_HEIF_FEW_RACES=1 BUILD_DIR=tarball/build tarball/tests/run.sh
+GST_HEIF_FEW_RACES=1 CK_FORK=no BUILD_DIR=tarball/build tarball/tests/run.sh
 
 rm -rf clone tarball
 main_job clone

@@ -93,6 +93,10 @@ foreach name, needs : suites
   if name == 'lifecycle'
     env.set('GST_TRACERS', 'leaks')
   endif
+  # These change or measure their process. The others also run with CK_FORK=no, which is quicker.
+  if name in ['codecs', 'lifecycle', 'limits']
+    env.set('CK_FORK', 'yes')
+  endif
   if possible
     test(name,
       executable(name, 'check' / name + '.c', link_with: support, include_directories: includes,

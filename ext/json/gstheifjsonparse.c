@@ -193,7 +193,7 @@ finish (GstHeifJsonParse *self)
 
   if (self->flow == GST_FLOW_OK)
     gst_heif_json_splitter_finish (self->splitter, &error);
-  if (g_error_matches (error, HEIF_ERROR, HEIF_ERROR_TRUNCATED) &&
+  if (error && g_error_matches (error, HEIF_ERROR, HEIF_ERROR_TRUNCATED) &&
       was_stopped (self))
     mark_cut (self, error);
   else if (error)

@@ -223,8 +223,8 @@ GST_START_TEST (a_picture_that_videoflip_has_turned_is_not_turned_again)
   static const gchar *const chains[] = {
     "jpegparse ! jpegdec ! videoflip video-direction=auto",
     "jpegparse ! jpegdec ! videoflip video-direction=90r",
-    "jpegdec ! taginject tags=image-orientation=rotate-90 ! videoflip "
-    "video-direction=auto"
+    ("jpegdec ! taginject tags=image-orientation=rotate-90 ! videoflip "
+     "video-direction=auto")
   };
   Planes *picture = planes_smooth (160, 120, 3);
   const gchar *jpeg =

@@ -6,10 +6,34 @@
 
 #define ROUNDS 250
 
+/* A GstBin that stops forgets a link that is under way, and may then take its
+ * graph for a loop. So no link begins while the pipeline stops. */
+static GMutex link_lock;
+static gboolean is_stopping;
+
 static void
 link_again (G_GNUC_UNUSED GstElement *demux, GstPad *pad, gpointer next)
 {
-  gst_pad_link (pad, GST_ELEMENT (next)->sinkpads->data);
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&link_lock);
+
+  if (!is_stopping)
+    gst_pad_link (pad, GST_ELEMENT (next)->sinkpads->data);
+}
+
+static void
+set_stopping (gboolean value)
+{
+  g_autoptr (GMutexLocker) lock = g_mutex_locker_new (&link_lock);
+
+  is_stopping = value;
+}
+
+static void
+change_state (const Run *run, GstState state)
+{
+  set_stopping (state < GST_STATE_PAUSED);
+  gst_element_set_state (run->pipeline, state);
+  set_stopping (FALSE);
 }
 
 static void
@@ -57,8 +81,8 @@ torment (Run *run, guint32 seed, gboolean seeks)
     gint action = g_rand_int_range (random, 0, 8);
 
     if (action < 4) {
-      gst_element_set_state (run->pipeline,
-          states[g_rand_int_range (random, 0, G_N_ELEMENTS (states))]);
+      change_state (
+          run, states[g_rand_int_range (random, 0, G_N_ELEMENTS (states))]);
     } else if (action == 4 || (action == 5 && !seeks)) {
       flush_from (element (run, "tap"));
     } else if (action == 5) {
@@ -75,7 +99,7 @@ torment (Run *run, guint32 seed, gboolean seeks)
   }
   if (extra)
     gst_element_release_request_pad (subject, extra);
-  gst_element_set_state (run->pipeline, GST_STATE_NULL);
+  change_state (run, GST_STATE_NULL);
   g_ptr_array_set_size (run->samples, 0);
 }
 

@@ -60,10 +60,10 @@ static const gchar *
 annotate (const gchar *json, const gchar *properties)
 {
   static guint serial;
-  static const gchar *still;
+  const gchar *still = scratch ("plain.heic");
 
-  if (!still)
-    still = still_save (still_of_noise (WIDTH, HEIGHT, NULL));
+  if (!g_file_test (still, G_FILE_TEST_EXISTS))
+    save ("plain.heic", still_bytes (still_of_noise (WIDTH, HEIGHT, NULL)));
   return written (text ("annotated-%u.heic", serial++),
       "%s ! m. filesrc location=%s ! heifdemux ! heifmux name=m %s",
       from_json (quoted (json)), still, properties);
