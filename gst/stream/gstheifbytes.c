@@ -2,6 +2,10 @@
 
 #include "gstheifbytes.h"
 
+/* A GstMemory counts its mappings in 8 bits, and each holds a reference. A
+ * source such as imagefreeze gives the same memory in every buffer. */
+#define MOST_REFERENCES 200
+
 typedef struct
 {
   GstBuffer *buffer;
@@ -25,6 +29,13 @@ gst_heif_bytes_of_buffer (GstBuffer *buffer)
 
   if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
     return g_bytes_new (NULL, 0);
+  if (map.memory &&
+      GST_MINI_OBJECT_REFCOUNT_VALUE (map.memory) > MOST_REFERENCES) {
+    GBytes *copy = g_bytes_new (map.data, map.size);
+
+    gst_buffer_unmap (buffer, &map);
+    return copy;
+  }
 
   Mapping *mapping = g_new (Mapping, 1);
   *mapping = (Mapping){ gst_buffer_ref (buffer), map };

@@ -5,7 +5,7 @@
 
 #include <gst/gst.h>
 
-/* Keeps a reference to @buffer. Empty if it cannot be mapped. */
+/* May keep a reference to @buffer. Empty if it cannot be mapped. */
 GBytes *gst_heif_bytes_of_buffer (GstBuffer *buffer);
 
 /* Keeps a reference to @bytes, which may be empty. */

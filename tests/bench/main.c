@@ -129,6 +129,7 @@ int
 main (int argc, char **argv)
 {
   gst_init (&argc, &argv);
+  g_log_set_always_fatal (G_LOG_LEVEL_CRITICAL);
   if (argc < 2) {
     g_printerr ("Use tests/bench/run.sh\n");
     return 2;

@@ -270,6 +270,41 @@ GST_START_TEST (unusable_caps_and_data_name_their_cause)
 }
 GST_END_TEST
 
+/* GstMemory counts its mappings in 8 bits. The frames share theirs, and that of
+ * their codec_data. */
+GST_START_TEST (one_buffer_may_make_hundreds_of_pictures)
+{
+  Planes *planes = planes_smooth (64, 48, 3);
+  GstSample *frame = only_sample (play ("%s ! " OUT,
+      __i__ % 2 ? hevc_frame (planes) : raw_frame (planes, "RGB")));
+  Run *run = prepare ("appsrc name=in format=time ! m.%s_0 heifmux name=m %s ! "
+                      "filesink location=%s",
+      __i__ < 2 ? "image" : "video",
+      __i__ < 4 ? "progressive=true" : "fragment-duration=60000",
+      scratch ("out.heif"));
+  GstAppSrc *source = GST_APP_SRC (element (run, "in"));
+
+  gst_app_src_set_caps (source, gst_sample_get_caps (frame));
+  gst_element_set_state (run->pipeline, GST_STATE_PLAYING);
+  for (guint i = 0; i < 600; i++) {
+    GstBuffer *copy = gst_buffer_copy (gst_sample_get_buffer (frame));
+
+    GST_BUFFER_PTS (copy) = GST_BUFFER_DTS (copy) = i * FRAME_TIME;
+    gst_app_src_push_buffer (source, copy);
+  }
+  gst_app_src_end_of_stream (source);
+  clean_samples (finish (run));
+
+  GBytes *file = load (scratch ("out.heif"));
+  GBytes *picture = bytes_of_sample (frame);
+  guint count = 0;
+  for (gssize at = 0; (at = find_bytes (file, picture)) >= 0; count++)
+    file = slice (file, (gsize) at + g_bytes_get_size (picture), G_MAXSIZE);
+  /* A fragmented file has its own copy of the cover. */
+  fail_unless_equals_int (count, 600 + (__i__ >= 4));
+}
+GST_END_TEST
+
 static Suite *
 muxing_suite (void)
 {
@@ -290,6 +325,7 @@ muxing_suite (void)
   tcase_add_loop_test (
       group, wrong_settings_and_failed_writes_name_their_cause, 0, 11);
   tcase_add_loop_test (group, unusable_caps_and_data_name_their_cause, 0, 6);
+  tcase_add_loop_test (group, one_buffer_may_make_hundreds_of_pictures, 0, 6);
   return suite;
 }
 
