@@ -360,32 +360,6 @@ GST_START_TEST (the_muxer_waits_for_a_late_picture_but_not_for_none)
 }
 GST_END_TEST
 
-#define EARLY_SOUND "audiotestsrc num-buffers=3 ! avenc_aac"
-
-/* An MP4 may do without pictures, and must not when they are only late. */
-GST_START_TEST (an_mp4_waits_for_a_late_picture)
-{
-  const gchar *movie = written ("in.mov", "%s ! jpegenc ! qtmux faststart=true",
-      numbered_frames (3, 64, 48));
-  Run *run =
-      prepare ("appsrc name=in ! qtdemux %s name=m track-type=video ! filesink "
-               "location=%s %s ! m.",
-          __i__ / 2 ? "! jpegdec ! heifenc codec=jpeg" : "! heifmux",
-          scratch ("out.mp4"),
-          __i__ % 2 ? EARLY_SOUND
-                    : json_source (quoted ("{'regions':[{'point':[1,2]}]}")));
-
-  gst_element_set_state (run->pipeline, GST_STATE_PLAYING);
-  g_usleep (200000);
-  feed (run, load (movie), 100000);
-  clean_samples (finish (run));
-  assert_text (run_program ("ffprobe -v error -select_streams v -show_entries "
-                            "stream=nb_frames -of csv %s",
-                   scratch ("out.mp4")),
-      "stream,3\n");
-}
-GST_END_TEST
-
 GST_START_TEST (a_text_file_ends_when_its_pad_is_released)
 {
   Run *run = prepare (GRAY " num-buffers=1 ! jpegenc ! heifmux name=m ! " OUT);
@@ -587,7 +561,6 @@ annotations_suite (void)
   tcase_add_test (group, json_reads_alike_however_it_is_saved);
   tcase_add_test (group, json_errors_name_the_line_and_the_field);
   tcase_add_test (group, the_muxer_waits_for_a_late_picture_but_not_for_none);
-  tcase_add_loop_test (group, an_mp4_waits_for_a_late_picture, 0, 4);
   tcase_add_test (group, a_text_file_ends_when_its_pad_is_released);
   tcase_add_test (group, json_is_cut_to_the_segment);
   tcase_add_test (group, a_seek_that_json_input_refuses_changes_nothing);

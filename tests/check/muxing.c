@@ -305,6 +305,44 @@ GST_START_TEST (one_buffer_may_make_hundreds_of_pictures)
 }
 GST_END_TEST
 
+#define EARLY_SOUND "audiotestsrc num-buffers=3 ! avenc_aac"
+
+/* An MP4 may do without pictures, and must not when they are only late. */
+GST_START_TEST (an_mp4_waits_for_a_late_picture)
+{
+  const gchar *movie = written ("in.mov", "%s ! jpegenc ! qtmux faststart=true",
+      numbered_frames (3, 64, 48));
+  Run *run = prepare (
+      "appsrc name=in ! qtdemux %s name=m track-type=video ! filesink "
+      "location=%s %s ! m.",
+      __i__ / 2 ? "! jpegdec ! heifenc codec=jpeg" : "! heifmux",
+      scratch ("out.mp4"),
+      __i__ % 2 ? EARLY_SOUND
+                : text ("filesrc location=%s ! subparse",
+                      save_text ("in.srt",
+                          "1\n00:00:00,000 --> 00:00:00,200\nLow tide\n\n")));
+
+  gst_element_set_state (run->pipeline, GST_STATE_PLAYING);
+  g_usleep (200000);
+  feed (run, load (movie), 100000);
+  clean_samples (finish (run));
+  assert_text (run_program ("ffprobe -v error -select_streams v -show_entries "
+                            "stream=nb_frames -of csv %s",
+                   scratch ("out.mp4")),
+      "stream,3\n");
+}
+GST_END_TEST
+
+GST_START_TEST (an_mp4_with_sound_warns_when_it_stops_waiting)
+{
+  const Run *run = play (
+      EARLY_SOUND " ! heifmux track-type=video ! " OUT " appsrc ! qtdemux");
+
+  assert_contains (run->warnings->str, "begins without a picture");
+  fail_unless (run->error == NULL && run->samples->len > 0);
+}
+GST_END_TEST
+
 static Suite *
 muxing_suite (void)
 {
@@ -326,6 +364,8 @@ muxing_suite (void)
       group, wrong_settings_and_failed_writes_name_their_cause, 0, 11);
   tcase_add_loop_test (group, unusable_caps_and_data_name_their_cause, 0, 6);
   tcase_add_loop_test (group, one_buffer_may_make_hundreds_of_pictures, 0, 6);
+  tcase_add_loop_test (group, an_mp4_waits_for_a_late_picture, 0, 4);
+  tcase_add_test (group, an_mp4_with_sound_warns_when_it_stops_waiting);
   return suite;
 }
 

@@ -149,9 +149,14 @@ awaits_picture_pad (GstHeifMux *self, const GPtrArray *pads)
   GST_OBJECT_UNLOCK (self);
 
   /* Sound alone is an ordinary MP4. */
-  if (is_mp4 && has_pad (pads, "audio_"))
-    return !is_overdue && pipeline_has_demuxer (self, TRUE);
-  return pipeline_has_demuxer (self, is_overdue);
+  gboolean may_do_without = is_mp4 && has_pad (pads, "audio_");
+  if (!pipeline_has_demuxer (self, is_overdue || may_do_without))
+    return FALSE;
+  if (may_do_without && self->picture_waits == MOST_PICTURE_WAITS + 1)
+    gst_heif_post_warning (GST_ELEMENT (self),
+        "The MP4 begins without a picture, since a demuxer has given none in "
+        "five seconds; to wait for it, link a queue to video_0");
+  return !(may_do_without && is_overdue);
 }
 
 /* In short waits, between which the base class can stop or flush. */
