@@ -297,6 +297,18 @@ report (GstHeifEncoding *encoding, guint64 done, guint64 total)
       encoding, first ? GST_PROGRESS_TYPE_START : GST_PROGRESS_TYPE_CONTINUE);
 }
 
+/* Ahead of what ends the file, or the end of the stream may reach the
+ * application first. */
+static void
+report_completion (GstHeifEncoding *encoding)
+{
+  if (encoding->percent < 0)
+    return;
+  encoding->percent = 100;
+  post_progress (encoding, GST_PROGRESS_TYPE_COMPLETE);
+  encoding->percent = -1;
+}
+
 /* Not before PLAYING: gst-launch waits in PAUSED for a progress to complete. */
 static void
 report_position (GstHeifEncoding *encoding, GstSample *sample)
@@ -387,6 +399,8 @@ push_still (GstHeifEncoding *encoding, GstBuffer *original)
   for (guint tile = 0; tile < count && flow == GST_FLOW_OK; tile++) {
     if (count > 1)
       report (encoding, tile, count);
+    if (tile + 1 == count)
+      report_completion (encoding);
     for (guint i = 0; i < encoding->pictures->len && flow == GST_FLOW_OK; i++) {
       if (tile < count_tiles (encoding->pictures->pdata[i]))
         flow = push_tile (encoding, encoding->pictures->pdata[i], tile,
@@ -461,11 +475,7 @@ gst_heif_encoding_push (
 void
 gst_heif_encoding_end (GstHeifEncoding *encoding)
 {
-  if (encoding->percent >= 0) {
-    encoding->percent = 100;
-    post_progress (encoding, GST_PROGRESS_TYPE_COMPLETE);
-    encoding->percent = -1;
-  }
+  report_completion (encoding);
   for (guint i = 0; !encoding->still && i < encoding->pictures->len; i++)
     gst_pad_push_event (
         ((GstHeifBranch *) encoding->pictures->pdata[i])->source,
