@@ -200,18 +200,19 @@ repack (const GstVideoFrame *frame, const HeifRawLayout *layout)
                                                                : c];
     guint plane = GST_VIDEO_FRAME_COMP_PLANE (frame, c);
     gsize stride = (gsize) GST_VIDEO_FRAME_PLANE_STRIDE (frame, plane);
+    gsize used = used_bytes (&frame->info, c);
 
     for (gsize y = 0; !(done >> plane & 1) &&
          y < (gsize) GST_VIDEO_FRAME_COMP_HEIGHT (frame, c);
          y++)
       memcpy (data + channel->start + y * channel->row_stride,
           (const guint8 *) frame->data[plane] + y * stride,
-          MIN ((gsize) MIN (channel->row_stride, stride),
-              used_bytes (&frame->info, c)));
+          MIN ((gsize) MIN (channel->row_stride, stride), used));
     done |= 1U << plane;
   }
-  for (gsize y = 0;
-       has_spare_luma (&frame->info) && y < (gsize) frame->info.height; y++)
+  gsize spare_rows =
+      has_spare_luma (&frame->info) ? (gsize) frame->info.height : 0;
+  for (gsize y = 0; y < spare_rows; y++)
     data[y * layout->channels[0].row_stride + 2 * (gsize) frame->info.width +
         GST_VIDEO_FRAME_COMP_POFFSET (frame, 0)] = 0;
   return g_bytes_new_take (data, (gsize) layout->size);

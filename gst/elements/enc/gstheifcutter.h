@@ -10,8 +10,7 @@ typedef struct
 {
   GstHeifRendition rendition;
   gboolean takes_alpha;
-  gboolean
-      needs_margin; /* the encoder reads whole blocks, past the rows' ends */
+  gboolean needs_margin; /* the encoder reads past the ends of rows */
   GstVideoInfo input; /* that the converter is for */
   GstVideoConverter *converter;
   GstBuffer *whole;
